@@ -1,0 +1,67 @@
+"""The decorator that turns a function into a Numba kernel, cached on disk."""
+
+import hashlib
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from functools import cache
+from pathlib import Path
+from types import CodeType
+from typing import Any, TypeVar, cast, overload
+
+import numba
+from numba.core.caching import FunctionCache
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+
+@overload
+def kernel(function: Function, /) -> Function: ...
+@overload
+def kernel(**options: Any) -> Callable[[Function], Function]: ...
+def kernel(function: Any = None, /, **options: Any) -> Any:
+    """Compile on first use, like `numba.njit(cache=True, nogil=True, error_model="numpy", **options)`.
+
+    Numba's own cache watches only the file of the kernel itself, so it would keep running the old code of a
+    kernel that is called from another file. This cache watches those files too.
+    """
+
+    def decorate(python_function: Function) -> Function:
+        dispatcher = numba.njit(**{"nogil": True, "error_model": "numpy", **options})(python_function)
+        with suppress(RuntimeError):  # No folder is writable: compile in every process.
+            dispatcher._cache = _CalleeAwareCache(python_function)
+        return cast(Function, dispatcher)
+
+    return decorate if function is None else decorate(function)
+
+
+class _CalleeAwareCache(FunctionCache):
+    def _index_key(self, sig: Any, codegen: Any) -> tuple[Any, ...]:
+        return (*super()._index_key(sig, codegen), tuple(sorted(set(_ingredients(self._py_func, set())))))
+
+
+def _ingredients(function: Any, seen: set[Any]) -> Iterator[str]:
+    """Digests of the files, and the values of the constants, that end up in a kernel's machine code."""
+    if function in seen:
+        return
+    seen.add(function)
+    yield _file_digest(function.__code__.co_filename)
+    for name in _global_names(function.__code__):
+        value = function.__globals__.get(name)
+        if isinstance(value, int | float):
+            yield f"{name}={value!r}"
+        elif callee := getattr(value, "py_func", None) or getattr(
+            value, "_defn", None
+        ):  # Kernel or intrinsic.
+            yield from _ingredients(callee, seen)
+
+
+def _global_names(code: CodeType) -> Iterator[str]:
+    yield from code.co_names
+    for constant in code.co_consts:
+        if isinstance(constant, CodeType):
+            yield from _global_names(constant)
+
+
+@cache
+def _file_digest(filename: str) -> str:
+    return hashlib.sha256(Path(filename).read_bytes()).hexdigest()

@@ -1,0 +1,1 @@
+"""Measures DTW mean heuristics against the true optimum."""

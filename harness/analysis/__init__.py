@@ -1,0 +1,1 @@
+"""Statistics on results, from frames to frames."""

@@ -1,0 +1,85 @@
+"""What a run hands from one stage to the next."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, NamedTuple
+
+from exact.arrays import Floats
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+STATUSES = ("ok", "error", "timeout", "crashed", "not_applicable")
+FAILURES = ("error", "timeout", "crashed")
+
+
+class SampleKey(NamedTuple):
+    """What tells the samples of a run apart. The same four names are columns of every frame."""
+
+    group: str
+    k: int
+    n: int
+    sample: int
+
+
+KEY_COLUMNS = list(SampleKey._fields)
+
+
+@dataclass(frozen=True)
+class Provenance:
+    """What ran, and on what.
+
+    Attributes:
+        commands: Each command that added to the run, oldest first.
+        checksums: The SHA-256 of each data set's values, by name.
+        notices: What a reader must know before trusting the numbers, such as sets that were not to be had.
+    """
+
+    commands: tuple[str, ...]
+    suite: str
+    seed: int
+    started: str
+    versions: Mapping[str, str]
+    commit: str | None
+    hardware: str
+    checksums: Mapping[str, str]
+    notices: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class Example:
+    """One algorithm's answer on one sample, to be drawn.
+
+    Attributes:
+        exact_mean: None where the optimum is out of reach.
+        command: Reruns just this sample.
+    """
+
+    series: tuple[Floats, ...]
+    mean: Floats
+    exact_mean: Floats | None
+    command: str
+
+
+@dataclass(frozen=True)
+class StoredRun:
+    """A run as it is read from its folder, finished or not.
+
+    Attributes:
+        measurements: One row per sample and algorithm that has a result, with the columns
+            suite, group, k, n, sample: the sample;
+            digest: a checksum of its values;
+            algorithm, settings: the label, and how many settings its grid has;
+            status, message: one of STATUSES, and the reason or traceback unless it is ok;
+            cost, mean_length, seconds: cost and length are NaN unless the status is ok;
+            optimum: F*, or NaN where it is out of reach;
+            scale: the sample's largest absolute value, by which to tell rounding from a true cost;
+            optimum_at_length: F*_m for the mean's length, or NaN. Only in a run with --decompose.
+        missing: How many planned rows have no result yet.
+        example: Fetches the series behind a row whose status is ok, by sample and algorithm.
+    """
+
+    measurements: "pd.DataFrame"
+    provenance: Provenance
+    missing: int
+    example: Callable[[SampleKey, str], Example]

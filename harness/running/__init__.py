@@ -1,0 +1,1 @@
+"""Plans the work, hands it to workers and stores the results."""

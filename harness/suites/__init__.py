@@ -1,0 +1,1 @@
+"""Files, the UCR archive and random walks, turned into samples."""

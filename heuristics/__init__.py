@@ -1,0 +1,7 @@
+"""Heuristics for the DTW mean, and the means to add your own."""
+
+from heuristics.base import MeanAlgorithm, NotApplicable
+from heuristics.fields import Above, AtLeast
+from heuristics.registry import get, names
+
+__all__ = ["Above", "AtLeast", "MeanAlgorithm", "NotApplicable", "get", "names"]

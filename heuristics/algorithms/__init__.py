@@ -1,0 +1,1 @@
+"""The built-in algorithms, one to a file. The registry finds every module here."""
