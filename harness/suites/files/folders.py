@@ -1,0 +1,80 @@
+"""Finds the data sets in a folder, and pairs X_TRAIN with X_TEST."""
+
+import os
+import re
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+
+# Where a data set is there in several formats, the first of these is read.
+SUFFIXES = (".tsv", ".txt", "", ".ts", ".arff", ".csv", ".tab", ".dat", ".npy", ".xlsx", ".xlsm")
+SPLITS = ("TRAIN", "TEST")
+
+_SPLIT_NAME = re.compile(r"(?P<name>.+)_(?P<split>TRAIN|TEST)(?P<suffix>\.\w+)?", re.DOTALL)
+_DOCUMENT = re.compile(
+    r"(readme|licen[cs]e)(\b|_).*|(copying|changelog|sources|citation|makefile)(\..*)?", re.I
+)
+_CLUTTER = (".", "~$", "__MACOSX", "__pycache__")
+
+
+def split_set_name(path: Path) -> str | None:
+    """X, for a file called X_TRAIN or X_TEST with any suffix."""
+    match = _SPLIT_NAME.fullmatch(path.name)
+    return match["name"] if match else None
+
+
+def find_datasets(folder: Path) -> dict[str, list[Path]]:
+    """The files of each data set, by name. Sets that would share a name go by their path in the folder."""
+    found = [entry for files in data_files(folder) for entry in _datasets_among(files)]
+    if not found:
+        raise ValueError(f"{folder} holds no data file ({', '.join(filter(None, SUFFIXES))} or no suffix)")
+    uses = Counter(name for name, _ in found)
+    datasets = {}
+    for name, files in found:
+        path = files[0].with_name(name) if split_set_name(files[0]) else files[0]
+        datasets[name if uses[name] == 1 else path.relative_to(folder).as_posix()] = files
+    return dict(sorted(datasets.items()))
+
+
+def data_files(folder: Path, depth: int | None = None) -> Iterator[list[Path]]:
+    """The data files of each folder down to `depth`, parents first. Links are followed once."""
+    seen = set()
+    for parent, folders, names in os.walk(folder, followlinks=True, onerror=_raise):
+        here = Path(parent)
+        if here.resolve() in seen:
+            folders.clear()
+            continue
+        seen.add(here.resolve())
+        deepest = len(here.relative_to(folder).parts) == depth
+        folders[:] = [] if deepest else sorted(name for name in folders if not name.startswith(_CLUTTER))
+        files = [here / name for name in sorted(names) if not name.startswith(_CLUTTER)]
+        yield [
+            file for file in files if file.suffix.lower() in SUFFIXES and not _DOCUMENT.fullmatch(file.name)
+        ]
+
+
+def split_sets(files: Iterable[Path]) -> dict[str, list[Path]]:
+    """Among the files of one folder, each X with its training file and then its test file, as far as there."""
+    copies: dict[str, dict[str, dict[str, Path]]] = defaultdict(lambda: defaultdict(dict))
+    for file in files:
+        if match := _SPLIT_NAME.fullmatch(file.name):
+            copies[match["name"]][match["split"]][file.suffix.lower()] = file
+    sets = {}
+    for name, by_split in copies.items():
+        splits = [by_split[split] for split in SPLITS if split in by_split]
+        shared = [suffix for suffix in SUFFIXES if all(suffix in split for split in splits)]
+        sets[name] = [split[shared[0] if shared else min(split, key=SUFFIXES.index)] for split in splits]
+    return sets
+
+
+def _datasets_among(files: list[Path]) -> Iterator[tuple[str, list[Path]]]:
+    sets = split_sets(files)
+    yield from sets.items()
+    for file in files:
+        describes_a_set = file.stem in sets and file.suffix in (".txt", "")  # As in the archive's zip files.
+        if not split_set_name(file) and not describes_a_set:
+            yield file.stem, [file]
+
+
+def _raise(error: OSError) -> None:
+    raise error
