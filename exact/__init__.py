@@ -1,6 +1,21 @@
 """The DTW mean problem and its true answer."""
 
+from exact.budget import Budget, OutOfReach
 from exact.sample import Mean, Sample, frechet
+from exact.solver import TooManyMeans, all_means, binary_mean, mean, variations
 from exact.warping import dtw, dtw_path
 
-__all__ = ["Mean", "Sample", "dtw", "dtw_path", "frechet"]
+__all__ = [
+    "Budget",
+    "Mean",
+    "OutOfReach",
+    "Sample",
+    "TooManyMeans",
+    "all_means",
+    "binary_mean",
+    "dtw",
+    "dtw_path",
+    "frechet",
+    "mean",
+    "variations",
+]

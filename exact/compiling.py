@@ -10,8 +10,14 @@ from typing import Any, TypeVar, cast, overload
 
 import numba
 from numba.core.caching import FunctionCache
+from numba.core.compiler import Compiler
+from numba.core.compiler_machinery import register_pass
+from numba.core.lowering import Lower
+from numba.core.typed_passes import NativeLowering
 
 Function = TypeVar("Function", bound=Callable[..., Any])
+
+_DEFAULTS = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
 
 
 @overload
@@ -26,12 +32,43 @@ def kernel(function: Any = None, /, **options: Any) -> Any:
     """
 
     def decorate(python_function: Function) -> Function:
-        dispatcher = numba.njit(**{"nogil": True, "error_model": "numpy", **options})(python_function)
+        dispatcher = numba.njit(pipeline_class=_AsWrittenCompiler, **_DEFAULTS, **options)(python_function)
         with suppress(RuntimeError):  # No folder is writable: compile in every process.
             dispatcher._cache = _CalleeAwareCache(python_function)
         return cast(Function, dispatcher)
 
     return decorate if function is None else decorate(function)
+
+
+def inlined(function: Function) -> Function:
+    """A part of other kernels, which allocates nothing and so skips the counting of references to arrays."""
+    return kernel(forceinline=True, _nrt=False)(function)
+
+
+class _AsWrittenCompiler(Compiler):
+    """Asks LLVM not to unroll or clone loops. Hot loops use `exact.lanes`, so that would only slow compiling."""
+
+    def define_pipelines(self) -> list[Any]:
+        pipelines = super().define_pipelines()
+        for pipeline in pipelines:
+            pipeline.passes = [
+                (_AsWrittenLowering if stage is NativeLowering else stage, text)
+                for stage, text in pipeline.passes
+            ]
+            pipeline.finalize()
+        return pipelines
+
+
+class _AsWrittenLower(Lower):
+    def pre_lower(self) -> None:
+        super().pre_lower()
+        self.builder.function.attributes.add("optsize")
+
+
+@register_pass(mutates_CFG=True, analysis_only=False)
+class _AsWrittenLowering(NativeLowering):
+    _name = "as_written_lowering"
+    lowering_class = _AsWrittenLower
 
 
 class _CalleeAwareCache(FunctionCache):

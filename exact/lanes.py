@@ -1,0 +1,222 @@
+"""Eight float64 values side by side, as a type that kernels can compute with.
+
+Numba leaves vectorisation to LLVM, which gives up on a minimum that is carried from one step to the next, and
+every DTW recurrence has one. These operations emit vector instructions outright. LLVM maps them to what the
+processor has: one AVX-512 register, two of AVX2 or four of NEON. `+ - * /` work lane by lane, and a number on
+either side fills all lanes. Nothing here can be called from Python, and nothing checks an index.
+"""
+
+import operator
+from collections.abc import Callable
+from typing import Any
+
+from llvmlite import ir
+from numba import types
+from numba.core import cgutils
+from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
+
+WIDTH = 8
+Lanes = Any
+
+_FLOATS = ir.VectorType(ir.DoubleType(), WIDTH)
+_BITS = ir.VectorType(ir.IntType(64), WIDTH)
+_MANTISSA_BITS = 52
+_EXPONENT_BIAS = 1023
+
+
+class _LanesType(types.Type):
+    def __init__(self) -> None:
+        super().__init__(name="Lanes")
+
+
+_lanes = _LanesType()
+
+
+@register_model(_LanesType)
+class _LanesModel(models.PrimitiveModel):
+    def __init__(self, manager: Any, numba_type: Any) -> None:
+        super().__init__(manager, numba_type, _FLOATS)
+
+
+def _shuffle(builder: Any, first: Any, second: Any, order: list[int]) -> Any:
+    return builder.shuffle_vector(first, second, ir.Constant(ir.VectorType(ir.IntType(32), WIDTH), order))
+
+
+def _as_lanes(context: Any, builder: Any, value: Any, numba_type: Any) -> Any:
+    if numba_type == _lanes:
+        return value
+    number = context.cast(builder, value, numba_type, types.float64)
+    first = builder.insert_element(ir.Constant(_FLOATS, None), number, ir.IntType(32)(0))
+    return _shuffle(builder, first, first, [0] * WIDTH)
+
+
+def _on_lanes(emit: Callable[..., Any]) -> Callable[..., Any]:
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        return emit(
+            builder,
+            *(_as_lanes(context, builder, *pair) for pair in zip(values, signature.args, strict=True)),
+        )
+
+    return generate
+
+
+def _call(builder: Any, name: str, *arguments: Any) -> Any:
+    kind = ir.FunctionType(_FLOATS, [_FLOATS] * len(arguments))
+    return builder.call(
+        cgutils.get_or_insert_function(builder.module, kind, f"llvm.{name}.v{WIDTH}f64"), arguments
+    )
+
+
+def _pick(builder: Any, relation: str, a: Any, b: Any) -> Any:
+    return builder.select(builder.fcmp_ordered(relation, a, b), a, b)
+
+
+def _address(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+    array = context.make_array(signature.args[0])(context, builder, values[0])
+    return builder.bitcast(builder.gep(array.data, [values[1]]), _FLOATS.as_pointer())
+
+
+def _is_flat(array: Any) -> bool:
+    return isinstance(array, types.Array) and array.dtype == types.float64 and array.layout == "C"
+
+
+def _define_operator(function: Callable[..., Any], instruction: str) -> None:
+    operands = (_LanesType, types.Number)
+
+    def typer(a: Any, b: Any) -> Any:
+        return _lanes if _lanes in (a, b) and isinstance(a, operands) and isinstance(b, operands) else None
+
+    type_callable(function)(lambda context: typer)
+    generate = _on_lanes(lambda builder, a, b: getattr(builder, instruction)(a, b))
+    for pair in ((_LanesType, _LanesType), (_LanesType, types.Number), (types.Number, _LanesType)):
+        lower_builtin(function, *pair)(generate)
+
+
+for _name, _instruction in (("add", "fadd"), ("sub", "fsub"), ("mul", "fmul"), ("truediv", "fdiv")):
+    _define_operator(getattr(operator, _name), _instruction)
+    _define_operator(getattr(operator, f"i{_name}"), _instruction)
+
+
+@intrinsic
+def load(typing: Any, array: Any, offset: Any) -> Any:
+    """The eight values from `offset` on, counted through the flattened array."""
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        return builder.load(_address(context, builder, signature, values), align=8)
+
+    return (_lanes(array, types.intp), generate) if _is_flat(array) else None
+
+
+@intrinsic
+def store(typing: Any, array: Any, offset: Any, value: Any) -> Any:
+    """Write eight values from `offset` on, counted through the flattened array."""
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        lanes = _as_lanes(context, builder, values[2], signature.args[2])
+        builder.store(lanes, _address(context, builder, signature, values), align=8)
+        return context.get_dummy_value()
+
+    return (types.none(array, types.intp, value), generate) if _is_flat(array) else None
+
+
+@intrinsic
+def fill(typing: Any, value: Any) -> Any:
+    """One number in every lane."""
+    return _lanes(value), _on_lanes(lambda builder, lanes: lanes)
+
+
+@intrinsic
+def least(typing: Any, a: Any, b: Any) -> Any:
+    """The minimum, lane by lane."""
+    return _lanes(a, b), _on_lanes(lambda builder, a, b: _pick(builder, "<", a, b))
+
+
+@intrinsic
+def greatest(typing: Any, a: Any, b: Any) -> Any:
+    """The maximum, lane by lane."""
+    return _lanes(a, b), _on_lanes(lambda builder, a, b: _pick(builder, ">", a, b))
+
+
+@intrinsic
+def lowest_lane(typing: Any, a: Any) -> Any:
+    """The minimum over the lanes, as a number."""
+
+    def emit(builder: Any, a: Any) -> Any:
+        for distance in (4, 2, 1):
+            a = _pick(builder, "<", a, _shuffle(builder, a, a, [lane ^ distance for lane in range(WIDTH)]))
+        return builder.extract_element(a, ir.IntType(32)(0))
+
+    return types.float64(a), _on_lanes(emit)
+
+
+@intrinsic
+def below(typing: Any, a: Any, b: Any) -> Any:
+    """An integer whose bit l says whether a < b in lane l."""
+
+    def emit(builder: Any, a: Any, b: Any) -> Any:
+        return builder.zext(
+            builder.bitcast(builder.fcmp_ordered("<", a, b), ir.IntType(WIDTH)), ir.IntType(64)
+        )
+
+    return types.int64(a, b), _on_lanes(emit)
+
+
+@intrinsic
+def zero_below(typing: Any, a: Any, threshold: Any) -> Any:
+    """`a`, with 0 in the lanes that are below the threshold."""
+
+    def emit(builder: Any, a: Any, threshold: Any) -> Any:
+        return builder.select(builder.fcmp_ordered("<", a, threshold), ir.Constant(_FLOATS, None), a)
+
+    return _lanes(a, threshold), _on_lanes(emit)
+
+
+@intrinsic
+def shift_up(typing: Any, a: Any, first: Any) -> Any:
+    """Each lane's value moved to the next lane, with a number entering lane 0."""
+    order = list(range(WIDTH - 1, 2 * WIDTH - 1))
+    return _lanes(a, first), _on_lanes(lambda builder, a, first: _shuffle(builder, first, a, order))
+
+
+@intrinsic
+def shift_down(typing: Any, a: Any, last: Any) -> Any:
+    """Each lane's value moved to the lane before, with a number entering the last lane."""
+    order = list(range(1, WIDTH + 1))
+    return _lanes(a, last), _on_lanes(lambda builder, a, last: _shuffle(builder, a, last, order))
+
+
+@intrinsic
+def multiply_add(typing: Any, a: Any, b: Any, c: Any) -> Any:
+    """a · b + c, in one instruction where the processor has it."""
+    return _lanes(a, b, c), _on_lanes(lambda builder, *lanes: _call(builder, "fmuladd", *lanes))
+
+
+@intrinsic
+def nearest_integer(typing: Any, a: Any) -> Any:
+    """Each lane rounded to a whole number."""
+    return _lanes(a), _on_lanes(lambda builder, a: _call(builder, "rint", a))
+
+
+@intrinsic
+def power_of_two(typing: Any, exponent: Any) -> Any:
+    """2^e for whole numbers −1022 ≤ e ≤ 1023, by writing e into the exponent's bits."""
+
+    def emit(builder: Any, exponent: Any) -> Any:
+        biased = builder.fadd(exponent, ir.Constant(_FLOATS, [2.0**_MANTISSA_BITS + _EXPONENT_BIAS] * WIDTH))
+        shifted = builder.shl(builder.bitcast(biased, _BITS), ir.Constant(_BITS, [_MANTISSA_BITS] * WIDTH))
+        return builder.bitcast(shifted, _FLOATS)
+
+    return _lanes(exponent), _on_lanes(emit)
+
+
+@intrinsic
+def binary_exponent(typing: Any, a: Any) -> Any:
+    """⌊log₂ a⌋ of positive, normal numbers, read from the exponent's bits."""
+
+    def emit(builder: Any, a: Any) -> Any:
+        biased = builder.lshr(builder.bitcast(a, _BITS), ir.Constant(_BITS, [_MANTISSA_BITS] * WIDTH))
+        carrier = builder.bitcast(ir.Constant(_FLOATS, [2.0**_MANTISSA_BITS] * WIDTH), _BITS)
+        offset = ir.Constant(_FLOATS, [2.0**_MANTISSA_BITS + _EXPONENT_BIAS] * WIDTH)
+        return builder.fsub(builder.bitcast(builder.or_(biased, carrier), _FLOATS), offset)
+
+    return _lanes(a), _on_lanes(emit)

@@ -1,0 +1,1 @@
+"""The exact methods. docs/exact-methods.md says why each is exact."""

@@ -1,0 +1,151 @@
+"""A lower bound on what is left to pay after each cell, from means whose values lie on a grid.
+
+Moving an element from its best value to the nearest grid value g, at most r_g away, adds at most r_g² per unit
+of weight. So if each point x is charged (x − g)² − r_g², the best mean on the grid costs no more than the best
+mean of all.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from exact.arrays import Floats, Integers
+from exact.budget import Effort, Meter
+from exact.compiling import kernel
+from exact.lanes import WIDTH, fill, least, load, lowest_lane, store
+from exact.methods.method import PAUSE_SECONDS
+from exact.methods.problem import Problem
+from exact.stripes import aligned_zeros
+
+_SECONDS_PER_CELL = 10e-9
+_SECONDS_PER_VALUE = 0.15e-9
+_GRID_SIZE = 64
+_SMALLER_GRID_SIZE = 32
+_LARGE_SLICE = 2**18
+_HISTOGRAM_BINS = 32
+
+
+class GridBound(NamedTuple):
+    """Attributes:
+    remaining: For each cell, at most the cost of all later points, even if the current element stays open.
+    total: At most F*.
+    discount: The sum of r_g² over the points: about how far `total` lies below F*.
+    """
+
+    remaining: NDArray[np.float32]
+    total: float
+    discount: float
+
+
+def grid_effort(shape: tuple[float, ...]) -> Effort:
+    cells, values = math.prod(shape), _grid_size(shape)
+    seconds = cells * (_SECONDS_PER_CELL + len(shape) * values * _SECONDS_PER_VALUE)
+    return Effort(seconds, 4 * cells + 8 * (values + len(shape)) * cells / shape[0] + 8 * values * sum(shape))
+
+
+def grid_bound(problem: Problem, meter: Meter) -> GridBound:
+    """The bound for a univariate problem."""
+    effort = grid_effort(problem.shape)
+    meter.charge(effort)
+    points = problem.reversed().points[:, 0]
+    grid = _grid(points, _grid_size(problem.shape))
+    gaps = np.diff(grid, prepend=grid[0], append=grid[-1])
+    rounding = (np.maximum(gaps[:-1], gaps[1:]) / 2) ** 2
+    point_weights = np.repeat(problem.weights, problem.shape)
+    charges = aligned_zeros(len(points) * len(grid)).reshape(len(points), -1)
+    charges[:] = point_weights[:, None] * ((points[:, None] - grid) ** 2 - rounding)
+
+    remaining = np.empty(problem.size, np.float32)
+    open_costs = aligned_zeros(problem.strides[0] * len(grid))
+    closed_costs = np.empty((problem.strides[0], problem.k))
+    scratch = np.zeros((4, problem.k), np.int64)
+    batch = max(1, int(problem.size * PAUSE_SECONDS / effort.seconds))
+    for first in range(0, problem.size, batch):
+        stop = min(first + batch, problem.size)
+        total = _fill(
+            charges,
+            problem.offsets,
+            problem.strides,
+            open_costs,
+            closed_costs,
+            remaining,
+            *scratch,
+            first,
+            stop,
+        )
+    return GridBound(remaining, max(total, 0.0), float(point_weights @ np.interp(points, grid, rounding)))
+
+
+def _grid_size(shape: tuple[float, ...]) -> int:
+    return _GRID_SIZE if math.prod(shape[1:]) <= _LARGE_SLICE else _SMALLER_GRID_SIZE
+
+
+def _grid(points: Floats, size: int) -> Floats:
+    """Values that span the points, spaced by their density to the power −1/3, which minimises Σ r²."""
+    counts, edges = np.histogram(points, _HISTOGRAM_BINS, (points.min(), points.max() + 1e-9))
+    share = np.concatenate([[0.0], np.cumsum(np.cbrt(counts + 0.1))])
+    return np.interp(np.linspace(0, share[-1], size), share, edges)
+
+
+@kernel(_nrt=False)
+def _fill(
+    charges: Floats,
+    offsets: Integers,
+    strides: Integers,
+    open_costs: Floats,
+    closed_costs: Floats,
+    remaining: NDArray[np.float32],
+    cell: Integers,
+    own: Integers,
+    earlier: Integers,
+    earlier_charges: Integers,
+    first: int,
+    stop: int,
+) -> float:
+    """On the reversed series, in O(k · G) a cell for G grid values:
+
+        E[i](g) = min(c*(i), min_j E[i − e_j](g) + charge(x_j[i_j − 1], g))      all points but those at i
+        C[i] = min_g E[i](g) + Σ_j charge(x_j[i_j], g)
+
+    c*(i), the least C among the 2^k − 1 neighbours before i, is a running minimum along each axis in turn.
+    Only one slice of E and of those minima is kept. Returns C at the last cell filled.
+    """
+    k, values = len(strides), charges.shape[1]
+    place, closed = first % strides[0], 0.0
+    for index in range(first, stop):
+        start, count = (np.inf if index else 0.0), 0
+        for j in range(k):
+            own[j] = (offsets[j] + cell[j]) * values
+            if cell[j] > 0:
+                neighbour = place - strides[j] if j else place
+                start = min(start, closed_costs[neighbour, j])
+                earlier[count], earlier_charges[count] = neighbour * values, own[j] - values
+                count += 1
+        lowest_open = lowest_closed = fill(np.inf)
+        for value in range(0, values, WIDTH):
+            cost, charge = fill(start), fill(0.0)
+            for j in range(count):
+                cost = least(
+                    cost, load(open_costs, earlier[j] + value) + load(charges, earlier_charges[j] + value)
+                )
+            for j in range(k):
+                charge += load(charges, own[j] + value)
+            store(open_costs, place * values + value, cost)
+            lowest_open, lowest_closed = least(lowest_open, cost), least(lowest_closed, cost + charge)
+        remaining[len(remaining) - 1 - index] = max(lowest_lane(lowest_open), 0.0) * (
+            1 - 2e-7
+        )  # Never round up.
+        running = closed = lowest_lane(lowest_closed)
+        for j in range(k - 1, -1, -1):
+            before = closed_costs[place - strides[j] if j else place, j] if cell[j] > 0 else np.inf
+            closed_costs[place, j] = running
+            running = min(running, before)
+        place = place + 1 if place + 1 < strides[0] else 0
+        for j in range(k - 1, -1, -1):
+            cell[j] += 1
+            if cell[j] < offsets[j + 1] - offsets[j]:
+                break
+            cell[j] = 0
+    return closed

@@ -1,0 +1,216 @@
+"""One pass over the cells that keeps the open element's value free, and visits only those within a limit."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from exact.arrays import Floats, Integers
+from exact.budget import Effort, Meter
+from exact.compiling import inlined, kernel
+from exact.methods.method import PAUSE_SECONDS, Solution
+from exact.methods.parabolas import (
+    COLUMNS,
+    FLOOR,
+    LEFT,
+    PARENT,
+    RIGHT,
+    TARGET,
+    at_most,
+    merge,
+    read,
+    with_point,
+    write,
+)
+from exact.methods.problem import Problem, widened
+
+Entries = NDArray[np.int32]
+
+# A cell's entry is 0, _OPEN if only open elements reach it, or else the cheapest record after which one can start.
+_OPEN, _ORIGIN = 1, 2
+_FULL = -1
+_SECONDS_PER_STEP = 1e-9
+_STEPS_PER_PIECE = 25
+_RECORD_BYTES = 20
+_MOST_PIECES = 2**14
+
+
+class Sweep:
+    """Holds a record for each cell at which an element has ended: the cell, the cost so far, the record before."""
+
+    def __init__(
+        self, problem: Problem, remaining: NDArray[np.float32], meter: Meter, passes: int = 1
+    ) -> None:
+        self._problem, self._remaining, self._meter = problem, remaining, meter
+        # These arrays are reserved, not touched: only what the sweep writes becomes resident.
+        spare = min(meter.budget.memory - 12 * problem.size, 2**34) / 2
+        records = int(min(passes * problem.size, spare / _RECORD_BYTES, 2**31 - 8)) + _ORIGIN + 2
+        self._cells, self._costs = np.empty(records, np.int64), np.empty(records)
+        self._parents = np.empty(records, np.int32)
+        self._costs[_OPEN], self._costs[_ORIGIN], self._count = np.inf, 0.0, _ORIGIN + 1
+        rows = int(min(256 * problem.strides[0], spare / (8 * COLUMNS * problem.k))) + 2 * _MOST_PIECES
+        self._queues = np.empty((problem.k * rows, COLUMNS))
+        self._entries = np.zeros(problem.size, np.int32)
+        self._entries[0] = _ORIGIN
+        self._later = np.zeros(problem.size, np.int32)
+
+    def any_elements(self, limit: float) -> Solution | None:
+        """The best solution of any length, if one is within the limit."""
+        return self._run(limit, self._entries)
+
+    def one_more_element(self, limit: float) -> Solution | None:
+        """The best solution with one element more than the last pass had, if one is within the limit."""
+        solution = self._run(limit, self._later)
+        self._entries, self._later = self._later, self._entries
+        return solution
+
+    def prefix_costs(self) -> Floats:
+        table = np.full(self._problem.size, np.inf)
+        table[self._cells[_ORIGIN + 1 : self._count]] = self._costs[_ORIGIN + 1 : self._count]
+        return table
+
+    def _run(self, limit: float, later: Entries) -> Solution | None:
+        problem, first = self._problem, self._count
+        ends = np.repeat(np.arange(problem.k) * (len(self._queues) // problem.k), 2).reshape(-1, 2)
+        pieces = np.empty((2 * _MOST_PIECES, COLUMNS))
+        scratch = np.empty(problem.k, np.int64), np.empty(min(2**problem.k, problem.size), np.int64)
+        span = problem.points.min() - 1e-6, problem.points.max() + 1e-6
+        index = 0
+        while index < problem.size:
+            index, self._count, steps = _advance(
+                (problem.points[:, 0], problem.offsets, problem.weights, problem.strides),
+                (self._remaining, widened(limit), span),
+                (self._entries, later),
+                (self._cells, self._costs, self._parents),
+                (self._queues, ends, pieces, *scratch),
+                index,
+                self._count,
+            )
+            if index == _FULL:
+                raise self._meter.out_of_memory()
+            self._meter.charge(
+                Effort(steps * _SECONDS_PER_STEP, 12 * problem.size + _RECORD_BYTES * self._count)
+            )
+        record = self._count - 1
+        if record < first or self._cells[record] != problem.size - 1:
+            return None
+        chain = [record]
+        while self._parents[chain[-1]] != _ORIGIN:
+            chain.append(self._parents[chain[-1]])
+        return Solution(problem.cells(self._cells[chain[::-1]]), float(self._costs[record]))
+
+
+@kernel(_nrt=False)
+def _advance(
+    sample: tuple[Floats, Integers, Floats, Integers],
+    pruning: tuple[NDArray[np.float32], float, tuple[float, float]],
+    tables: tuple[Entries, Entries],
+    records: tuple[Integers, Floats, NDArray[np.int32]],
+    scratch: tuple[Floats, Integers, Floats, Integers, Integers],
+    index: int,
+    count: int,
+) -> tuple[int, int, int]:
+    """D_j[i](μ) is the least cost up to cell i if the open element has the value μ and grew along axes ≤ j only:
+
+        D_0[i](μ) = c*(i) + Σ_j w_j (x_j[i_j] − μ)²
+        D_j[i](μ) = min(D_{j−1}[i](μ), D_j[i − e_j](μ) + w_j (x_j[i_j] − μ)²)        C[i] = min_μ D_k[i](μ)
+
+    Each D_j waits in the queue of its axis until the next cell along that axis is due. A cell costs
+    O(k · pieces + 2^k), and nothing once it is pruned. Runs until it is time to pause, and returns the next
+    cell, the number of records and the steps taken.
+    """
+    points, offsets, weights, strides = sample
+    remaining, limit, (lowest, highest) = pruning
+    entries, later = tables
+    cells, costs, parents = records
+    queues, ends, pieces, cell, neighbours = scratch
+    k, steps = len(weights), 0
+    while index < len(entries) and steps < PAUSE_SECONDS / _SECONDS_PER_STEP:
+        entry = entries[index]
+        if entry == 0:
+            index, steps = index + 1, steps + 1
+            continue
+        entries[index] = 0
+        piece, rest = (lowest, highest, 0.0, 0.0, costs[entry], float(entry)), index
+        for j in range(k):
+            cell[j] = rest // strides[j]
+            rest -= cell[j] * strides[j]
+            piece = with_point(piece, points[offsets[j] + cell[j]], weights[j])
+        piece = at_most(piece, limit - remaining[index])
+        write(pieces, 0, piece)
+        start, end = 0, int(piece[LEFT] < piece[RIGHT])
+        for j in range(k - 1, -1, -1):
+            head = due = ends[j, 0]
+            while due < ends[j, 1] and queues[due, TARGET] == index:
+                due += 1
+            if 4 * (end - start + due - head) > _MOST_PIECES or not _make_room(queues, ends, j):
+                return _FULL, count, steps
+            if due > head:
+                head, due = ends[j, 0], ends[j, 0] + due - head
+                start, end = (
+                    _MOST_PIECES - start,
+                    merge(pieces, start, end, queues, head, due, pieces, _MOST_PIECES - start),
+                )
+                ends[j, 0] = due
+            if cell[j] + 1 < offsets[j + 1] - offsets[j]:
+                target, point = index + strides[j], points[offsets[j] + cell[j] + 1]
+                for row in range(start, end):
+                    piece = at_most(
+                        with_point(read(pieces, row), point, weights[j]), limit - remaining[target]
+                    )
+                    if piece[LEFT] < piece[RIGHT]:
+                        write(queues, ends[j, 1], piece)
+                        queues[ends[j, 1], TARGET] = target
+                        ends[j, 1] += 1
+                        entries[target] = max(entries[target], _OPEN)
+            steps += _STEPS_PER_PIECE * (1 + end - start)
+        if end > start:
+            if count == len(cells):
+                return _FULL, count, steps
+            best = start
+            for row in range(start + 1, end):
+                best = row if pieces[row, FLOOR] < pieces[best, FLOOR] else best
+            cells[count], costs[count], parents[count] = index, pieces[best, FLOOR], pieces[best, PARENT]
+            steps += _offer(
+                sample, later, costs, count, index, cell, neighbours, entries.ctypes.data != later.ctypes.data
+            )
+            count += 1
+        index += 1
+    return index, count, steps
+
+
+@inlined
+def _make_room(queues: Floats, ends: Integers, j: int) -> bool:
+    """Move a queue back to the start of its space once half of it is spent. False if one more envelope may not fit."""
+    space = len(queues) // len(ends)
+    head, tail = ends[j, 0], ends[j, 1]
+    if head - j * space > tail - head + 64:
+        for row in range(tail - head):
+            write(queues, j * space + row, read(queues, head + row))
+            queues[j * space + row, TARGET] = queues[head + row, TARGET]
+        ends[j, 0], ends[j, 1] = j * space, j * space + tail - head
+    return ends[j, 1] + _MOST_PIECES <= (j + 1) * space
+
+
+@inlined
+def _offer(
+    sample: tuple[Floats, Integers, Floats, Integers],
+    entries: Entries,
+    costs: Floats,
+    record: int,
+    index: int,
+    cell: Integers,
+    neighbours: Integers,
+    may_stay: bool,
+) -> int:
+    """Let an element start after the record at each cell that is at most one step on along every axis."""
+    _, offsets, _, strides = sample
+    neighbours[0], count = index, 1
+    for j in range(len(strides)):
+        if cell[j] + 1 < offsets[j + 1] - offsets[j]:
+            for known in range(count):
+                neighbours[count + known] = neighbours[known] + strides[j]
+            count *= 2
+    for known in range(0 if may_stay else 1, count):
+        entry = entries[neighbours[known]]
+        if entry == 0 or costs[record] < costs[entry]:
+            entries[neighbours[known]] = record
+    return 3 * count
