@@ -1,0 +1,81 @@
+"""Paired tests: is one algorithm really better than another on the same samples?"""
+
+from itertools import combinations
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from exact.arrays import Floats
+from harness.analysis.errors import percent_of_reference
+from harness.analysis.rounding import rounding
+from harness.records import KEY_COLUMNS
+
+SIGNIFICANCE = 0.05
+TEST_COLUMNS = ["count", "lower", "tied", "higher", "difference", "direction", "p"]
+
+
+class PairedErrors:
+    """The errors of a results frame, side by side for each sample."""
+
+    def __init__(self, results: pd.DataFrame) -> None:
+        slack = percent_of_reference(results, rounding(results["cost"], results["scale"], results["n"]))
+        indexed = results.assign(slack=slack.fillna(0.0)).set_index([*KEY_COLUMNS, "algorithm"])
+        self._errors = indexed["error_pct"].unstack()
+        self._slack = indexed["slack"].unstack()
+
+    def differences(self, first: str, second: str) -> Floats:
+        """first − second in percentage points, on the samples where both have an error; 0 within rounding."""
+        difference = self._errors[first].to_numpy() - self._errors[second].to_numpy()
+        slack = np.maximum(self._slack[first].to_numpy(), self._slack[second].to_numpy())
+        return np.where(np.abs(difference) <= slack, 0.0, difference)[~np.isnan(difference)]
+
+
+def pairwise_tests(results: pd.DataFrame, order: list[str] | None = None) -> pd.DataFrame:
+    """Wilcoxon's signed-rank test for every pair of algorithms, on the samples where both have an error.
+
+    Returns:
+        first, second (as in `order`, else by name), the entries of `signed_rank_test` for first − second,
+        p_holm, and better: the algorithm that the test favours at the 5 % level, or "".
+    """
+    paired = PairedErrors(results)
+    pairs = combinations(order or sorted(results["algorithm"].unique()), 2)
+    tests = pd.DataFrame(
+        [{"first": a, "second": b, **signed_rank_test(paired.differences(a, b))} for a, b in pairs],
+        columns=["first", "second", *TEST_COLUMNS],
+    )
+    tests["p_holm"] = holm(tests["p"])
+    favoured = tests["first"].where(tests["direction"] < 0, tests["second"])
+    return tests.assign(better=favoured.where(tests["p_holm"] < SIGNIFICANCE, ""))
+
+
+def signed_rank_test(differences: Floats) -> dict[str, Any]:
+    """The two-sided test, with zeros dropped as Wilcoxon did.
+
+    Returns:
+        count; how many differences are lower than, tied with and higher than 0; their average, difference;
+        direction, the sign of the sum of signed ranks; p, which is 1 if all are 0 and NaN if there are none.
+    """
+    from scipy import stats  # Slow to import, and deriving errors does without it.
+
+    changed = differences[differences != 0]
+    p = float(stats.wilcoxon(changed).pvalue) if len(changed) else 1.0
+    return {
+        "count": len(differences),
+        "lower": int(np.sum(changed < 0)),
+        "tied": len(differences) - len(changed),
+        "higher": int(np.sum(changed > 0)),
+        "difference": float(differences.mean()) if len(differences) else np.nan,
+        "direction": int(np.sign(np.sum(np.sign(changed) * stats.rankdata(np.abs(changed))))),
+        "p": p if len(differences) else np.nan,
+    }
+
+
+def holm(p_values: ArrayLike) -> Floats:
+    """Holm's step-down adjustment. NaN stands for a test that was not made, and does not count."""
+    adjusted = np.array(p_values, dtype=np.float64)
+    tests = int(np.sum(~np.isnan(adjusted)))
+    order = np.argsort(adjusted)[:tests]
+    adjusted[order] = np.minimum(1.0, np.maximum.accumulate(adjusted[order] * np.arange(tests, 0, -1)))
+    return adjusted

@@ -1,0 +1,20 @@
+"""harness report"""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+
+def report(folder: Annotated[Path, typer.Argument(metavar="DIR", help="The folder of a run.")]) -> None:
+    """Rebuild a run's results.csv, report.html, figures and tables, from an unfinished run too."""
+    from rich.console import Console
+
+    from harness.analysis import derive_errors
+    from harness.report import print_summary, write_report
+    from harness.running import read_run
+
+    run = read_run(folder)
+    results = derive_errors(run.measurements)
+    print_summary(run, results, Console())
+    typer.echo(f"Report: {typer.format_filename(write_report(run, results, folder))}")

@@ -1,0 +1,121 @@
+"""What all figures share: their look, an axis for errors, the legend, and saving. None of it uses pyplot."""
+
+import io
+import math
+import warnings
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any, Literal
+
+import matplotlib.style
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from matplotlib.ticker import FixedLocator, FuncFormatter, NullLocator
+
+from harness.report.caveats import all_exact, left_out, reference_note
+from harness.report.files import write_atomically
+from harness.report.palette import Style
+from harness.report.text import figure_text
+
+WIDTH = 7.2
+GREY = "#777777"
+_DPI = 200
+_LOOK = {
+    "font.size": 8.5,
+    "axes.titlesize": 8.5,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.grid": True,
+    "axes.axisbelow": True,
+    "axes.linewidth": 0.6,
+    "grid.color": "#e6e6e6",
+    "grid.linewidth": 0.6,
+    "lines.linewidth": 1.4,
+    "lines.markersize": 4.5,
+    "legend.frameon": False,
+    "legend.fontsize": 8,
+    "pdf.fonttype": 42,  # Publishers refuse the default, Type 3.
+}
+_NO_DATES: dict[str, dict[str, Any]] = {"pdf": {"CreationDate": None}, "png": {}}
+
+
+@contextmanager
+def house_style() -> Iterator[None]:
+    """The report's look, whatever the user's matplotlibrc says. Also a decorator: `@house_style()`."""
+    with matplotlib.style.context(["default", _LOOK]), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing from")
+        yield
+
+
+def new_figure(height: float) -> Figure:
+    """A figure as wide as a page's text, `height` inches high."""
+    return Figure(figsize=(WIDTH, height), dpi=_DPI, layout="constrained")
+
+
+@house_style()
+def render_figure(figure: Figure, suffix: str) -> bytes:
+    """The figure as "png" or "pdf". The same figure gives the same bytes."""
+    content = io.BytesIO()
+    figure.savefig(content, format=suffix, dpi=_DPI, metadata=_NO_DATES[suffix])
+    # Laying out is half the work, and every format should have the same layout.
+    figure.set_layout_engine(None)
+    return content.getvalue()
+
+
+def save_figure(figure: Figure, path: Path) -> None:
+    """Write the figure atomically, as PNG or PDF by the path's suffix."""
+    write_atomically(path, render_figure(figure, path.suffix[1:]))
+
+
+def error_axis(axes: Axes, which: Literal["x", "y"], errors: pd.Series) -> None:
+    """Scale an axis to these errors: from 0, and logarithmic if they span decades."""
+    positive = errors[errors > 0]
+    largest = positive.max() if len(positive) else 1.0
+    if not len(positive) or largest < 30 * positive.min():
+        axes.set(**{f"{which}lim": (-0.03 * largest, 1.06 * largest)})
+    else:
+        log_axis_from_zero(axes, which, max(positive.min(), largest * 1e-6), 1.4 * largest)
+
+
+def log_axis_from_zero(axes: Axes, which: Literal["x", "y"], smallest: float, largest: float) -> None:
+    """A logarithmic axis that is linear from 0 to the power of ten below `smallest`."""
+    first, last = math.floor(math.log10(smallest)), math.floor(math.log10(largest))
+    getattr(axes, f"set_{which}scale")("symlog", linthresh=10.0**first, linscale=0.6)
+    axis = axes.xaxis if which == "x" else axes.yaxis
+    axis.set_major_locator(FixedLocator([0, *(10.0**power for power in range(first, last + 1))]))
+    axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
+    axis.set_minor_locator(NullLocator())
+    axes.set(**{f"{which}lim": (-0.15 * 10.0**first, largest)})
+
+
+def labels_with_omissions(summary: pd.DataFrame) -> dict[str, str]:
+    """Each algorithm's label in a figure, with how many of its samples the figure's numbers leave out."""
+    totals = summary.groupby("algorithm", observed=True).sum(numeric_only=True).to_dict("index")
+    return {
+        name: figure_text(name) + (f" ({', '.join(left_out(counts))})" if left_out(counts) else "")
+        for name, counts in totals.items()
+    }
+
+
+def add_legend(
+    figure: Figure, summary: pd.DataFrame, styles: Mapping[str, Style], lines: bool = True
+) -> None:
+    """Name a summary's algorithms below the figure, which grows to make room, and flag inexact references."""
+    labels = labels_with_omissions(summary)
+    names = [name for name in styles if name in labels]
+    unjoined = {} if lines else {"linestyle": "none"}
+    handles = [Line2D([], [], **styles[name].line() | unjoined) for name in names]
+    entry_width = 0.65 + 0.066 * max(map(len, labels.values()), default=0)
+    columns = max(1, min(len(names), int(WIDTH / entry_width)))
+    legend = figure.legend(
+        handles, [" "] * len(names), loc="outside lower center", ncols=columns, handlelength=2.8
+    )
+    # Set afterwards, since Matplotlib before 3.10 drops labels that start with an underscore.
+    for text, name in zip(legend.get_texts(), names, strict=True):
+        text.set_text(labels[name])
+    figure.set_figheight(figure.get_figheight() + 0.17 * math.ceil(len(names) / columns))
+    if not all_exact(summary):
+        figure.suptitle(reference_note(summary), fontsize=8, style="italic")

@@ -1,0 +1,78 @@
+"""An algorithm's means, drawn over their inputs and beside the exact means."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from matplotlib.ticker import MaxNLocator
+
+from exact.arrays import Floats
+from harness.records import Example
+from harness.report.drawing import house_style, new_figure
+from harness.report.numbers import number
+from harness.report.palette import Style
+from harness.report.text import figure_text
+
+_MOST_CHANNELS = 3
+_MOST_INPUTS = 30
+_INPUT = {"color": "#b8b8b8", "linewidth": 0.8}
+_EXACT = {"color": "black", "linewidth": 0.9, "linestyle": (0, (3, 1.5))}
+
+
+@house_style()
+def examples_figure(examples: Sequence[tuple[Mapping[str, Any], Example]], style: Style) -> Figure:
+    """A column of panels for each of one algorithm's result rows and its example; a panel is a channel."""
+    channels = [_channels(example.mean).shape[1] for _, example in examples]
+    lines = min(_MOST_CHANNELS, max(channels))
+    figure = new_figure(1.2 + 1.25 * lines)
+    grid = figure.subplots(lines, len(examples), sharex="col", squeeze=False)
+    mean = {"color": style.color, "linewidth": 1.5}
+    for column, (row, example), count in zip(grid.T, examples, channels, strict=True):
+        for channel, axes in enumerate(column):
+            axes.set_visible(channel < count)
+            if channel < count:
+                _draw(axes, example, channel, mean)
+                axes.set_ylabel(f"Channel {channel + 1} of {count}" if count > 1 else "")
+        column[0].set_title(_title(row, example), fontsize=7.5)
+        column[-1].set_xlabel("Time step")
+
+    entries = {"Inputs": _INPUT, f"Mean by {figure_text(examples[0][0]['algorithm'])}": mean}
+    if any(example.exact_mean is not None for _, example in examples):
+        entries["Exact mean"] = _EXACT
+    handles = [_handle(look) for look in entries.values()]
+    figure.legend(handles, list(entries), loc="outside lower center", ncols=len(entries))
+    return figure
+
+
+def _title(row: Mapping[str, Any], example: Example) -> str:
+    reference = "the optimum" if row["reference_kind"] == "exact" else "the best known"
+    title = (
+        f"{figure_text(row['group'], 30)}\nsample {row['sample']}, k = {row['k']}\n"
+        f"{number(row['error_pct'])} % above {reference}"
+    )
+    return title + (f"\n(first {_MOST_INPUTS} inputs drawn)" if len(example.series) > _MOST_INPUTS else "")
+
+
+def _draw(axes: Axes, example: Example, channel: int, mean: Mapping[str, Any]) -> None:
+    curves: list[tuple[Floats, Mapping[str, Any]]] = [
+        (series, _INPUT) for series in example.series[:_MOST_INPUTS]
+    ]
+    curves.append((example.mean, mean))
+    if example.exact_mean is not None:
+        curves.append((example.exact_mean, _EXACT))
+    for series, look in curves:
+        axes.plot(_channels(series)[:, channel], marker="o" if len(series) == 1 else "", **look)
+    axes.grid(False)
+    axes.xaxis.set_major_locator(MaxNLocator(4, integer=True, steps=[1, 2, 5, 10]))
+    axes.yaxis.set_major_locator(MaxNLocator(4, steps=[1, 2, 5, 10]))
+
+
+def _handle(look: Mapping[str, Any]) -> Line2D:
+    return Line2D([], [], **look)
+
+
+def _channels(series: Floats) -> Floats:
+    return np.reshape(series, (len(series), -1))

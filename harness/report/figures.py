@@ -1,0 +1,166 @@
+"""Figures of errors, each from a frame of `harness.analysis` and the styles of `assign_styles`."""
+
+import math
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.patches import Patch
+from matplotlib.ticker import FuncFormatter, MaxNLocator, NullLocator
+
+from harness.analysis import performance_profile, tally
+from harness.analysis.profiles import PROFILE_LIMIT
+from harness.report.drawing import (
+    GREY,
+    add_legend,
+    error_axis,
+    house_style,
+    labels_with_omissions,
+    log_axis_from_zero,
+    new_figure,
+)
+from harness.report.numbers import number
+from harness.report.palette import Style
+from harness.report.text import figure_text
+
+Styles = Mapping[str, Style]
+
+_AVERAGE = "Average error (%), with 95 % CI"
+_FINEST_ERROR = 0.01
+_AXIS_NAMES = {"n": "Length of the series, n", "k": "Number of series, k"}
+
+
+@house_style()
+def profile_figure(results: pd.DataFrame, styles: Styles) -> Figure:
+    """The performance profiles of a results frame, on a logarithmic axis and on the paper's linear one."""
+    profile = performance_profile(results)
+    figure = new_figure(3.2)
+    logarithmic, linear = figure.subplots(1, 2, sharey=True, width_ratios=(3, 2))
+    end = 1.3 * max(PROFILE_LIMIT, min(profile["tau"].max(), 1e5))
+    for index, (name, steps) in enumerate(_by_algorithm(profile, styles)):
+        tau, share = np.append(steps["tau"], max(end, steps["tau"].max())), 100 * steps["share"].to_numpy()
+        stagger = (index + 0.5) / len(styles)
+        marks = {
+            logarithmic: np.append(
+                0, _FINEST_ERROR * (end / _FINEST_ERROR) ** ((np.arange(4) + stagger) / 4)
+            ),
+            linear: PROFILE_LIMIT * (np.arange(2) + stagger) / 2,
+        }
+        for axes, at in marks.items():
+            axes.step(tau, np.append(share, share[-1]), where="post", **styles[name].line() | {"marker": ""})
+            heights = share[np.searchsorted(steps["tau"], at, side="right") - 1]
+            axes.plot(at, heights, **styles[name].line() | {"linestyle": "none"})
+    log_axis_from_zero(logarithmic, "x", _FINEST_ERROR, end)
+    logarithmic.set(
+        xlabel="Error τ (%), logarithmic", ylabel="P(τ): samples with error ≤ τ (%)", ylim=(-2, 102)
+    )
+    linear.set(xlabel="Error τ (%), linear", xlim=(-2, PROFILE_LIMIT))
+    add_legend(figure, tally(results), styles)
+    return figure
+
+
+@house_style()
+def tradeoff_figure(summary: pd.DataFrame, styles: Styles) -> Figure:
+    """Average error against time, from `summarise(results)`."""
+    figure = new_figure(3.2)
+    axes = figure.subplots()
+    timed = summary[summary["seconds"] > 0]
+    for name, row in _by_algorithm(timed, styles):
+        _draw_averages(
+            axes, row["seconds"], row, styles[name].line() | {"linestyle": "none", "markersize": 6.5}
+        )
+    shortest, longest = (timed["seconds"].min(), timed["seconds"].max()) if len(timed) else (1, 1)
+    axes.set(xscale="log", xlabel="Time per sample, all settings", ylabel=_AVERAGE)
+    axes.set_xlim(10 ** math.floor(math.log10(shortest / 1.2)), 10 ** math.ceil(math.log10(longest * 1.2)))
+    axes.xaxis.set_major_formatter(FuncFormatter(lambda s, _: f"{s:g} s" if s >= 1 else f"{1000 * s:g} ms"))
+    axes.xaxis.set_minor_locator(NullLocator())
+    error_axis(axes, "y", _extent(summary))
+    add_legend(figure, summary, styles, lines=False)
+    return figure
+
+
+@house_style()
+def trend_figure(summary: pd.DataFrame, x: str, styles: Styles, panels: str | None = None) -> Figure:
+    """Average error against a column of whole numbers, from `summarise(results, [x])` or `[panels, x]`."""
+    parts = list(summary.groupby(panels, observed=True)) if panels else [("", summary)]
+    columns = min(3, len(parts))
+    rows = math.ceil(len(parts) / columns)
+    figure = new_figure(1.0 + 2.1 * rows)
+    first = None
+    for index, (value, part) in enumerate(parts):
+        axes = figure.add_subplot(rows, columns, index + 1, sharey=first)
+        first = first or axes
+        for name, line in _by_algorithm(part.sort_values(x), styles):
+            _draw_averages(axes, line[x], line, styles[name].line())
+        axes.set(xlabel=_AXIS_NAMES.get(x, x), ylabel="" if index % columns else _AVERAGE)
+        axes.set_title(figure_text(f"{panels} = {value}") if panels else "")
+        axes.xaxis.set_major_locator(MaxNLocator("auto", integer=True, min_n_ticks=1, steps=[1, 2, 5, 10]))
+    error_axis(figure.axes[0], "y", _extent(summary))
+    add_legend(figure, summary, styles)
+    return figure
+
+
+@house_style()
+def groups_figure(summary: pd.DataFrame, styles: Styles, by: Sequence[str] = ("group",)) -> Figure:
+    """Average errors, a line for each group, from `summarise(results, by)`."""
+    keys = list(summary[list(by)].itertuples(index=False, name=None))
+    places = {key: place for place, key in enumerate(dict.fromkeys(keys))}
+    placed = summary.assign(place=[places[key] for key in keys])
+    figure = new_figure(0.9 + len(places) * (0.17 + 0.008 * len(styles)))
+    axes = figure.subplots()
+    for index, (name, rows) in enumerate(_by_algorithm(placed, styles)):
+        y = rows["place"] + 0.7 * ((index + 0.5) / len(styles) - 0.5)
+        axes.hlines(y, rows["ci_low"], rows["ci_high"], color=styles[name].color, linewidth=0.7, alpha=0.7)
+        axes.plot(rows["mean"], y, **styles[name].line() | {"linestyle": "none", "markersize": 3.5})
+    for place in range(0, len(places), 2):
+        axes.axhspan(place - 0.5, place + 0.5, color="#f4f4f4", linewidth=0, zorder=0)
+    names = [", ".join([str(key[0]), *map("{}={}".format, by[1:], key[1:])]) for key in places]
+    axes.set_yticks(range(len(places)), [figure_text(name) for name in names], fontsize=7.5)
+    axes.set(xlabel=_AVERAGE, ylim=(len(places) - 0.5, -0.5))
+    axes.grid(False, axis="y")
+    error_axis(axes, "x", _extent(summary))
+    add_legend(figure, summary, styles, lines=False)
+    return figure
+
+
+@house_style()
+def decomposition_figure(parts: pd.DataFrame, styles: Styles) -> Figure:
+    """The two parts of each average error, from `summarise_decomposition(results)`."""
+    figure = new_figure(1.1 + 0.26 * len(parts))
+    axes = figure.subplots()
+    places, colours = np.arange(len(parts)), [styles[name].color for name in parts["algorithm"]]
+    approximation, structural = (parts[part].fillna(0.0) for part in ("approximation", "structural"))
+    hatched: dict[str, Any] = {"facecolor": "white", "hatch": "/////", "linewidth": 0.6}
+    axes.barh(places, approximation, 0.65, color=colours, edgecolor=colours, linewidth=0.6)
+    bars = axes.barh(places, structural, 0.65, left=approximation, edgecolor=colours, **hatched)
+    sums = [
+        f"{number(row['approximation'])} + {number(row['structural'])}" if row["count"] else "not known"
+        for row in parts.to_dict("records")
+    ]
+    axes.bar_label(bars, sums, padding=4, fontsize=7.5)
+    labels = labels_with_omissions(parts)
+    axes.set_yticks(places, [labels[name].replace(" (", "\n(") for name in parts["algorithm"]], fontsize=7.5)
+    axes.set(xlim=(0, 1.25 * (approximation + structural).max() or 1), ylim=(len(parts) - 0.4, -0.6))
+    axes.set_xlabel("Average error (% of the exact optimum)")
+    axes.grid(False, axis="y")
+    handles = [Patch(color=GREY), Patch(edgecolor=GREY, **hatched)]
+    figure.legend(handles, ["Approximation error", "Structural error"], loc="outside lower center", ncols=2)
+    return figure
+
+
+def _by_algorithm(frame: pd.DataFrame, styles: Styles) -> list[tuple[str, pd.DataFrame]]:
+    """Each algorithm's rows, in the order of `styles`."""
+    position = {name: index for index, name in enumerate(styles)}
+    return sorted(frame.groupby("algorithm", observed=True), key=lambda group: position[group[0]])
+
+
+def _draw_averages(axes: Axes, x: pd.Series, summary: pd.DataFrame, line: dict[str, Any]) -> None:
+    axes.vlines(x, summary["ci_low"], summary["ci_high"], color=line["color"], linewidth=0.8, alpha=0.7)
+    axes.plot(x, summary["mean"], **line)
+
+
+def _extent(summary: pd.DataFrame) -> pd.Series:
+    return pd.concat([summary["mean"], summary["ci_high"]])
