@@ -8,7 +8,17 @@ GIB = 2**30
 
 
 class OutOfReach(ValueError):
-    """The problem is too large for the budget."""
+    """The problem is too large for the budget. `reason` says how large it is, and what would fit."""
+
+    def __init__(self, reason: str) -> None:
+        super().__init__(reason)
+        self.reason = reason
+
+    def __str__(self) -> str:
+        return (
+            f"{self.reason} To raise the budget, pass budget=exact.Budget(seconds=..., memory=...), "
+            "or --exact-seconds and --exact-memory."
+        )
 
 
 class Effort(NamedTuple):
@@ -44,10 +54,8 @@ class Budget:
         return effort.seconds <= self.seconds and effort.memory <= self.memory
 
     def refusal(self, reason: str, advice: str = "") -> OutOfReach:
-        return OutOfReach(
-            f"{reason}; the budget is {self.seconds:g} s and {self.memory / GIB:.3g} GiB. {advice}"
-            "To raise it, pass budget=exact.Budget(seconds=..., memory=...), or --exact-seconds and --exact-memory."
-        )
+        limits = f"{self.seconds:g} s and {self.memory / GIB:.3g} GiB"
+        return OutOfReach(f"{reason}; the budget is {limits}. {advice}".strip())
 
 
 class Meter:

@@ -1,7 +1,7 @@
 """The problem: a weighted sample of time series, its Fréchet function, and a mean with its cost."""
 
 from dataclasses import dataclass
-from itertools import pairwise
+from itertools import compress, pairwise
 from typing import Any
 
 import numpy as np
@@ -73,7 +73,8 @@ class Sample:
         values = as_series(z, "the mean")
         if dimension(values) != self.dim:
             raise ValueError(
-                f"the mean has shape {values.shape}, but the series have {self.dim} channel(s); time comes first"
+                f"the mean has shape {values.shape}, but the series have {self.dim} channel(s); "
+                "time comes first"
             )
         values = values.reshape(len(values), -1)
         cost = float(weighted_cost(values, self.points, self.offsets, self.weights))
@@ -87,6 +88,18 @@ class Sample:
         twin.weights, twin.points, twin.offsets = self.weights.copy(), self.points.copy(), self.offsets.copy()
         twin._flat = self._flat
         return twin
+
+    def with_weights(self, weights: Any) -> "Sample":
+        """A copy with other weights."""
+        twin = self.copy()
+        twin.weights = as_weights(weights, self.k)
+        return twin
+
+    def without_zero_weights(self) -> "Sample":
+        """The series that count. It has the same Fréchet function, and is this sample itself if all do."""
+        if self.weights.all():
+            return self
+        return Sample(list(compress(self.series, self.weights)), self.weights[self.weights > 0])
 
     def __repr__(self) -> str:
         return f"Sample(k={self.k}, n={self.n}, dim={self.dim})"

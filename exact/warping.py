@@ -83,6 +83,12 @@ def align(z: Floats, x: Floats, space: Workspace) -> tuple[float, int]:
     return cost, steps
 
 
+@inlined
+def path_cost(z: Floats, x: Floats, space: Workspace) -> float:
+    """dtw(z, x)² alone. The path in `space[2]` stays as it is."""
+    return _fill(z, x, space[0], space[1][:0])
+
+
 @kernel
 def longest(offsets: Integers) -> int:
     """The length of a sample's longest series."""

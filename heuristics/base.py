@@ -49,7 +49,7 @@ class MeanAlgorithm:
             setattr(self, name, values[0])
 
     def compute(self, sample: Sample, rng: np.random.Generator) -> Floats:
-        """Return a mean of `sample`, of any length, for this one setting. Draw random numbers only from `rng`."""
+        """A mean of `sample`, of any length, for this one setting. Draw random numbers only from `rng`."""
         raise NotImplementedError(f"{type(self).__name__} must define compute(self, sample, rng)")
 
     def candidates(self, sample: Sample, seed: Seed) -> Iterator[Floats]:
@@ -77,6 +77,10 @@ class MeanAlgorithm:
             setting._pinned = {name: (value,) for name, value in zip(grid, values, strict=True)}
             settings.append(setting)
         return settings
+
+    def parameters(self) -> dict[str, Any]:
+        """The value of each field in this setting."""
+        return {name: getattr(self, name) for name in self.fields()}
 
     @property
     def label(self) -> str:

@@ -23,7 +23,7 @@ _BUILT_IN_PACKAGES = ("heuristics.algorithms", "heuristics.peers")
 
 
 class Registry:
-    """Algorithm classes by name. A plugin that cannot be loaded adds a line to `problems` and stops nothing."""
+    """Algorithm classes by name. A plugin that fails to load adds a line to `problems` and stops nothing."""
 
     def __init__(self) -> None:
         self.algorithms: dict[str, type[MeanAlgorithm]] = {}

@@ -9,12 +9,12 @@ from exact.arrays import Floats
 from exact.budget import Effort
 from exact.methods.grid_bound import GridBound, grid_bound, grid_effort
 from exact.methods.method import Method, Solution
-from exact.methods.sweep import Sweep
+from exact.methods.sweep import TABLE_BYTES, Sweep
 from exact.warping import weighted_cost
 
 _SECONDS_PER_PRUNED_CELL = 20e-9
 _SECONDS_PER_LAYERED_CELL = 60e-9
-_FIRST_SLACK = 1.0
+_FIRST_SLACK = 1.2
 _SLACK_GROWTH = 1.5
 
 
@@ -22,14 +22,16 @@ class Envelopes(Method):
     @staticmethod
     def effort(shape: tuple[float, ...], dim: int) -> Effort:
         bound, cells = grid_effort(shape), math.prod(shape)
-        return Effort(bound.seconds + cells * _SECONDS_PER_PRUNED_CELL, max(bound.memory, 12 * cells) + 2**23)
+        return Effort(
+            bound.seconds + cells * _SECONDS_PER_PRUNED_CELL, max(bound.memory, TABLE_BYTES * cells) + 2**23
+        )
 
     @staticmethod
     def layered_effort(shape: tuple[float, ...], length: int) -> Effort:
         """What `by_length` takes."""
         bound, cells = grid_effort(shape), math.prod(shape)
         seconds = bound.seconds + length * (cells * len(shape) * _SECONDS_PER_LAYERED_CELL + 1e-4)
-        return Effort(seconds, max(bound.memory, (12 + 10 * length) * cells))
+        return Effort(seconds, max(bound.memory, (TABLE_BYTES + 10 * length) * cells))
 
     def solve(self) -> Solution:
         problem, bound = self.problem, self._bound

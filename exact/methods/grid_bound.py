@@ -19,19 +19,25 @@ from exact.methods.method import PAUSE_SECONDS
 from exact.methods.problem import Problem
 from exact.stripes import aligned_zeros
 
+OPEN, CLOSED = 0, 1
+
 _SECONDS_PER_CELL = 10e-9
 _SECONDS_PER_VALUE = 0.15e-9
 _GRID_SIZE = 64
 _SMALLER_GRID_SIZE = 32
 _LARGE_SLICE = 2**18
 _HISTOGRAM_BINS = 32
+_ROUND_DOWN = 1 - 2e-7  # So that the nearest float32 is still a lower bound.
 
 
 class GridBound(NamedTuple):
-    """Attributes:
-    remaining: For each cell, at most the cost of all later points, even if the current element stays open.
-    total: At most F*.
-    discount: The sum of r_g² over the points: about how far `total` lies below F*.
+    """The bounds for one problem.
+
+    Attributes:
+        remaining: For each cell, at most what is left to pay if the current element may stay open (column
+            OPEN), and if it ends there (column CLOSED).
+        total: At most F*.
+        discount: The sum of r_g² over the points: about how far `total` lies below F*.
     """
 
     remaining: NDArray[np.float32]
@@ -42,7 +48,7 @@ class GridBound(NamedTuple):
 def grid_effort(shape: tuple[float, ...]) -> Effort:
     cells, values = math.prod(shape), _grid_size(shape)
     seconds = cells * (_SECONDS_PER_CELL + len(shape) * values * _SECONDS_PER_VALUE)
-    return Effort(seconds, 4 * cells + 8 * (values + len(shape)) * cells / shape[0] + 8 * values * sum(shape))
+    return Effort(seconds, 8 * cells + 8 * (values + len(shape)) * cells / shape[0] + 8 * values * sum(shape))
 
 
 def grid_bound(problem: Problem, meter: Meter) -> GridBound:
@@ -54,10 +60,10 @@ def grid_bound(problem: Problem, meter: Meter) -> GridBound:
     gaps = np.diff(grid, prepend=grid[0], append=grid[-1])
     rounding = (np.maximum(gaps[:-1], gaps[1:]) / 2) ** 2
     point_weights = np.repeat(problem.weights, problem.shape)
-    charges = aligned_zeros(len(points) * len(grid)).reshape(len(points), -1)
-    charges[:] = point_weights[:, None] * ((points[:, None] - grid) ** 2 - rounding)
+    charges = aligned_zeros((len(points) + 1) * len(grid)).reshape(-1, len(grid))  # The last row is scratch.
+    charges[:-1] = point_weights[:, None] * ((points[:, None] - grid) ** 2 - rounding)
 
-    remaining = np.empty(problem.size, np.float32)
+    remaining = np.empty((problem.size, 2), np.float32)
     open_costs = aligned_zeros(problem.strides[0] * len(grid))
     closed_costs = np.empty((problem.strides[0], problem.k))
     scratch = np.zeros((4, problem.k), np.int64)
@@ -113,7 +119,7 @@ def _fill(
     Only one slice of E and of those minima is kept. Returns C at the last cell filled.
     """
     k, values = len(strides), charges.shape[1]
-    place, closed = first % strides[0], 0.0
+    place, closed, shared = first % strides[0], 0.0, charges.size - values
     for index in range(first, stop):
         start, count = (np.inf if index else 0.0), 0
         for j in range(k):
@@ -124,19 +130,27 @@ def _fill(
                 earlier[count], earlier_charges[count] = neighbour * values, own[j] - values
                 count += 1
         lowest_open = lowest_closed = fill(np.inf)
-        for value in range(0, values, WIDTH):
-            cost, charge = fill(start), fill(0.0)
+        if cell[k - 1] == 0:  # The other series' points stay the same along the last axis.
+            for value in range(0, values, WIDTH):
+                charge = fill(0.0)
+                for j in range(k - 1):
+                    charge += load(charges, own[j] + value)
+                store(charges, shared + value, charge)
+        last = own[k - 1]
+        for value in range(0, values, 2 * WIDTH):
+            low = high = fill(start)
             for j in range(count):
-                cost = least(
-                    cost, load(open_costs, earlier[j] + value) + load(charges, earlier_charges[j] + value)
-                )
-            for j in range(k):
-                charge += load(charges, own[j] + value)
-            store(open_costs, place * values + value, cost)
-            lowest_open, lowest_closed = least(lowest_open, cost), least(lowest_closed, cost + charge)
-        remaining[len(remaining) - 1 - index] = max(lowest_lane(lowest_open), 0.0) * (
-            1 - 2e-7
-        )  # Never round up.
+                before, point = earlier[j] + value, earlier_charges[j] + value
+                low = least(low, load(open_costs, before) + load(charges, point))
+                high = least(high, load(open_costs, before + WIDTH) + load(charges, point + WIDTH))
+            store(open_costs, place * values + value, low)
+            store(open_costs, place * values + value + WIDTH, high)
+            lowest_open = least(lowest_open, least(low, high))
+            low += load(charges, shared + value) + load(charges, last + value)
+            high += load(charges, shared + value + WIDTH) + load(charges, last + value + WIDTH)
+            lowest_closed = least(lowest_closed, least(low, high))
+        remaining[len(remaining) - 1 - index, OPEN] = max(lowest_lane(lowest_open), 0.0) * _ROUND_DOWN
+        remaining[len(remaining) - 1 - index, CLOSED] = max(start, 0.0) * _ROUND_DOWN
         running = closed = lowest_lane(lowest_closed)
         for j in range(k - 1, -1, -1):
             before = closed_costs[place - strides[j] if j else place, j] if cell[j] > 0 else np.inf

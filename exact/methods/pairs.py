@@ -114,12 +114,16 @@ def _fill(
             best = least(
                 best, load(ceiling, max(0, j + WIDTH - end))
             )  # Lanes past the table's edge ask for nothing.
-            best = _blocks(
-                best, table, (cell, width, width + 1), channels, (x, 1, y), factors, 1, weights[0], sums
+            along_x, along_y = (
+                ((cell, width, width + 1), (x, 1, y), 1),
+                ((cell, width + 1, width), (y, -1, x), 2),
             )
-            best = _blocks(
-                best, table, (cell, width + 1, width), channels, (y, -1, x), factors, 2, weights[1], sums
-            )
+            if dim == 1:  # The same calls, but compiled without the loops over channels.
+                best = _blocks(best, table, channels, factors, sums, along_x, weights[0], 1)
+                best = _blocks(best, table, channels, factors, sums, along_y, weights[1], 1)
+            else:
+                best = _blocks(best, table, channels, factors, sums, along_x, weights[0], dim)
+                best = _blocks(best, table, channels, factors, sums, along_y, weights[1], dim)
             store(table, cell, best)
         store(table, (diagonal + 2) * width + end + WIDTH, np.inf)
 
@@ -128,27 +132,26 @@ def _fill(
 def _blocks(
     best: Lanes,
     table: Floats,
-    moves: tuple[int, int, int],
     channels: Floats,
-    places: tuple[int, int, int],
     factors: Floats,
-    coupling: int,
-    weight: float,
     sums: Floats,
+    direction: tuple[tuple[int, int, int], tuple[int, int, int], int],
+    weight: float,
+    dim: int,
 ) -> Lanes:
     """Lower `best` by the elements that join ever longer blocks of one series to a single point of the other.
 
-    `moves` holds the cell and the steps back along the block's series and the other one. `places` holds the
-    block's last point, the way to its earlier ones, and the single point. No block longer than s can help once
+    `direction` holds the cell with the steps back along the block's series and the other one; then the block's
+    last point, the way to its earlier ones, and the single point; then the row of `factors` that turns the
+    distance between block and point into a cost. No block longer than s can help once
     C[s points back] + weight · scatter(last s points) reaches `best`.
     """
-    cell, back, across = moves
-    last, way, single = places
+    (cell, back, across), (last, way, single), coupling = direction
     span = channels.shape[1]
     anchor = load(channels, last)
     lead = load(channels, single) - anchor
     total = squares = scatter = fill(0.0)
-    for channel in range(1, len(channels)):
+    for channel in range(1, dim):
         store(sums, channel * WIDTH, 0.0)
     size = 1
     sharing = load(table, cell - back)
@@ -156,20 +159,20 @@ def _blocks(
         step = load(channels, last + way * size) - anchor
         total += step
         squares += step * step
-        centre = total * factors[0, size]
+        centre = total * factors[0, np.uint64(size)]
         explained, distance = total * centre, (lead - centre) * (lead - centre)
-        for channel in range(1, len(channels)):
+        for channel in range(1, dim):
             channel_anchor = load(channels, channel * span + last)
             step = load(channels, channel * span + last + way * size) - channel_anchor
             channel_total = load(sums, channel * WIDTH) + step
             store(sums, channel * WIDTH, channel_total)
             squares += step * step
-            centre = channel_total * factors[0, size]
+            centre = channel_total * factors[0, np.uint64(size)]
             gap = load(channels, channel * span + single) - channel_anchor - centre
             explained += channel_total * centre
             distance += gap * gap
         scatter = weight * (squares - explained)
-        cost = scatter + factors[coupling, size] * distance
+        cost = scatter + factors[coupling, np.uint64(size)] * distance
         size += 1
         sharing = load(table, cell - size * back)
         best = least(best, least(sharing, load(table, cell - size * back - across)) + cost)

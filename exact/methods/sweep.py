@@ -6,6 +6,7 @@ from numpy.typing import NDArray
 from exact.arrays import Floats, Integers
 from exact.budget import Effort, Meter
 from exact.compiling import inlined, kernel
+from exact.methods.grid_bound import CLOSED, OPEN
 from exact.methods.method import PAUSE_SECONDS, Solution
 from exact.methods.parabolas import (
     COLUMNS,
@@ -24,9 +25,10 @@ from exact.methods.problem import Problem, widened
 
 Entries = NDArray[np.int32]
 
-# A cell's entry is 0, _OPEN if only open elements reach it, or else the cheapest record after which one can start.
-_OPEN, _ORIGIN = 1, 2
+# A cell's entry is 0, _PASSING if only open elements reach it, or else the cheapest record after which one can start.
+_PASSING, _ORIGIN = 1, 2
 _FULL = -1
+TABLE_BYTES = 16
 _SECONDS_PER_STEP = 1e-9
 _STEPS_PER_PIECE = 25
 _RECORD_BYTES = 20
@@ -41,11 +43,11 @@ class Sweep:
     ) -> None:
         self._problem, self._remaining, self._meter = problem, remaining, meter
         # These arrays are reserved, not touched: only what the sweep writes becomes resident.
-        spare = min(meter.budget.memory - 12 * problem.size, 2**34) / 2
+        spare = min(meter.budget.memory - TABLE_BYTES * problem.size, 2**34) / 2
         records = int(min(passes * problem.size, spare / _RECORD_BYTES, 2**31 - 8)) + _ORIGIN + 2
         self._cells, self._costs = np.empty(records, np.int64), np.empty(records)
         self._parents = np.empty(records, np.int32)
-        self._costs[_OPEN], self._costs[_ORIGIN], self._count = np.inf, 0.0, _ORIGIN + 1
+        self._costs[_PASSING], self._costs[_ORIGIN], self._count = np.inf, 0.0, _ORIGIN + 1
         rows = int(min(256 * problem.strides[0], spare / (8 * COLUMNS * problem.k))) + 2 * _MOST_PIECES
         self._queues = np.empty((problem.k * rows, COLUMNS))
         self._entries = np.zeros(problem.size, np.int32)
@@ -87,7 +89,7 @@ class Sweep:
             if index == _FULL:
                 raise self._meter.out_of_memory()
             self._meter.charge(
-                Effort(steps * _SECONDS_PER_STEP, 12 * problem.size + _RECORD_BYTES * self._count)
+                Effort(steps * _SECONDS_PER_STEP, TABLE_BYTES * problem.size + _RECORD_BYTES * self._count)
             )
         record = self._count - 1
         if record < first or self._cells[record] != problem.size - 1:
@@ -134,7 +136,7 @@ def _advance(
             cell[j] = rest // strides[j]
             rest -= cell[j] * strides[j]
             piece = with_point(piece, points[offsets[j] + cell[j]], weights[j])
-        piece = at_most(piece, limit - remaining[index])
+        piece = at_most(piece, limit - remaining[index, OPEN])
         write(pieces, 0, piece)
         start, end = 0, int(piece[LEFT] < piece[RIGHT])
         for j in range(k - 1, -1, -1):
@@ -154,20 +156,20 @@ def _advance(
                 target, point = index + strides[j], points[offsets[j] + cell[j] + 1]
                 for row in range(start, end):
                     piece = at_most(
-                        with_point(read(pieces, row), point, weights[j]), limit - remaining[target]
+                        with_point(read(pieces, row), point, weights[j]), limit - remaining[target, OPEN]
                     )
                     if piece[LEFT] < piece[RIGHT]:
                         write(queues, ends[j, 1], piece)
                         queues[ends[j, 1], TARGET] = target
                         ends[j, 1] += 1
-                        entries[target] = max(entries[target], _OPEN)
+                        entries[target] = max(entries[target], _PASSING)
             steps += _STEPS_PER_PIECE * (1 + end - start)
-        if end > start:
+        best = start
+        for row in range(start + 1, end):
+            best = row if pieces[row, FLOOR] < pieces[best, FLOOR] else best
+        if end > start and pieces[best, FLOOR] + remaining[index, CLOSED] <= limit:
             if count == len(cells):
                 return _FULL, count, steps
-            best = start
-            for row in range(start + 1, end):
-                best = row if pieces[row, FLOOR] < pieces[best, FLOOR] else best
             cells[count], costs[count], parents[count] = index, pieces[best, FLOOR], pieces[best, PARENT]
             steps += _offer(
                 sample, later, costs, count, index, cell, neighbours, entries.ctypes.data != later.ctypes.data

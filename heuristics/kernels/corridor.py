@@ -1,0 +1,80 @@
+"""The band around a mean's current alignments within which edits are priced, and what is left to pay in it."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from exact.arrays import Floats, Integers
+from exact.compiling import inlined, kernel
+
+FIRST, STOP, BASE = 0, 1, 2
+
+
+class Corridor(NamedTuple):
+    """For a mean z of m elements. Row m is a phantom element past the end, at which z can be extended.
+
+    Attributes:
+        ends: `ends[i, j]` is the last point of series j that element i is aligned with.
+        windows: Element i may take the points FIRST ≤ t < STOP of series j, given by `windows[i, j]`.
+        exits: `exits[windows[i, j, BASE] + t]` is the least cost of aligning z[i:] with the rest of series j, if
+            the element before ends at point t. It can be read for t from one before the window of element
+            i − 1 to the end of the window of element i.
+    """
+
+    ends: Integers
+    windows: Integers
+    exits: Floats
+    radius: int
+
+    @classmethod
+    def empty(cls, rows: int, offsets: Integers, radius: int) -> "Corridor":
+        """For means of up to `rows` elements."""
+        k, points = len(offsets) - 1, int(offsets[-1])
+        in_band = (2 * radius + 5) * ((rows + 2) * k + points)
+        exits = np.empty(min(in_band, (rows + 2) * (points + k)))
+        return cls(np.empty((rows, k), np.int64), np.empty((rows + 2, k, 3), np.int64), exits, radius)
+
+
+@kernel(_nrt=False)
+def survey(z: Floats, points: Floats, offsets: Integers, corridor: Corridor) -> None:
+    """Fill the windows and exits from `corridor.ends`, in O(k · (m + n) · radius · d):
+
+    B[i, t] = |z_i − x_t|² + min(exit[i + 1, t], B[i, t + 1])        exit[i, t] = min(B[i, t], B[i, t + 1])
+    """
+    ends, windows, exits, radius = corridor
+    rows, used = len(z), 0
+    for j in range(len(offsets) - 1):
+        length = offsets[j + 1] - offsets[j]
+        for i in range(rows + 2):
+            earlier = min(i, rows - 1) - radius - 1
+            windows[i, j, FIRST] = max(ends[earlier, j] - radius, 0) if earlier >= 0 else 0
+            windows[i, j, STOP] = min(ends[min(i + radius, rows - 1), j] + radius + 1, length)
+        for i in range(rows + 1, -1, -1):
+            first, stop, lowest = (
+                windows[i, j, FIRST],
+                windows[i, j, STOP],
+                windows[max(i - 1, 0), j, FIRST] - 1,
+            )
+            base = windows[i, j, BASE] = used - lowest
+            used += stop - lowest
+            for t in range(lowest, stop if i >= rows else first):
+                exits[np.uint64(base + t)] = np.inf
+            if i >= rows:
+                exits[base + length - 1] = 0.0
+                continue
+            later, following = np.inf, windows[i + 1, j, BASE]
+            for t in range(stop - 1, first - 1, -1):
+                cell = min(exits[np.uint64(following + t)], later) + distance(z, i, points, offsets[j] + t)
+                exits[np.uint64(base + t)], later = min(cell, later), cell
+            exits[base + first - 1] = later
+
+
+@inlined
+def distance(z: Floats, i: int, points: Floats, point: int) -> float:
+    """|z_i − x|²."""
+    gap = z[np.uint64(i), 0] - points[np.uint64(point), 0]
+    total = gap * gap
+    for channel in range(1, z.shape[1]):
+        gap = z[np.uint64(i), channel] - points[np.uint64(point), channel]
+        total += gap * gap
+    return total

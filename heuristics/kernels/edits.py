@@ -1,0 +1,199 @@
+"""One sweep over a mean that keeps, replaces, deletes or inserts at every position."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from exact import Sample
+from exact.arrays import Floats, Integers
+from exact.compiling import inlined, kernel
+from exact.lanes import WIDTH, fill, least, load, multiply_add, store
+from heuristics.kernels.corridor import BASE, FIRST, STOP, Corridor, distance
+
+_VALUES = 2 * WIDTH
+_DELETE = 2 * _VALUES  # Options below _VALUES replace, those from there on insert.
+_NOISE = 2**11
+_MARGIN = 2 * WIDTH
+
+
+class Editor(NamedTuple):
+    """What a sweep needs beside the sample.
+
+    Attributes:
+        channels: The points with channels first, and with a margin around each series.
+        prefixes: For each series a slot for its origin, then the cost of the new prefix if it ends at each point.
+        gumbel, jitter: Tables of noise, read at places that `dice` picks.
+        values, prices: The candidates at the current position, and the total cost with each option.
+    """
+
+    channels: Floats
+    prefixes: Floats
+    gumbel: Floats
+    jitter: Floats
+    dice: Integers
+    values: Floats
+    prices: Floats
+
+    @classmethod
+    def of(cls, sample: Sample, rng: np.random.Generator) -> "Editor":
+        places = np.concatenate(
+            [
+                offset + np.arange(-_MARGIN, length + _MARGIN).clip(0, length - 1)
+                for offset, length in zip(sample.offsets[:-1], sample.lengths, strict=True)
+            ]
+        )
+        size = _NOISE + _DELETE + WIDTH
+        return cls(
+            np.ascontiguousarray(sample.points[places].T),
+            np.empty(len(sample.points) + sample.k),
+            rng.gumbel(size=size),
+            rng.standard_normal(size) * 4.0 ** rng.uniform(-1, 1, size),
+            rng.integers(2**62, size=1),
+            np.empty((_VALUES, sample.dim)).reshape(sample.dim, _VALUES),
+            np.empty(_DELETE + WIDTH),
+        )
+
+
+@kernel(_nrt=False)
+def sweep(
+    z: Floats,
+    edited: Floats,
+    sample: tuple[Floats, Integers, Floats],
+    corridor: Corridor,
+    editor: Editor,
+    temperature: float,
+    element_price: float,
+) -> int:
+    """Write the edited mean and return its length, in O(k · (m + n) · radius · d).
+
+    Joining the DTW row of the new prefix to the exits of the old suffix gives the cost of the whole series with
+    any one edit. The cheapest after Gumbel noise is taken, which draws it with odds exp(−cost / temperature).
+    """
+    points, offsets, weights = sample
+    prefixes, prices = editor.prefixes, editor.prices
+    for place in range(len(prefixes)):
+        prefixes[place] = np.inf
+    for j in range(len(weights)):
+        prefixes[offsets[j] + j] = 0.0
+    i = count = 0
+    while i <= len(z):
+        _propose(z, i, sample, corridor, editor, temperature)
+        if z.shape[1] == 1:  # The same call, but compiled without the loop over channels.
+            _price(i, sample, corridor, editor, 1)
+        else:
+            _price(i, sample, corridor, editor, z.shape[1])
+        spare = len(edited) - count - (len(z) - i)
+        noise, choice, lowest = _roll(editor), _DELETE, np.inf
+        for option in range(0 if spare > 0 or i < len(z) else _DELETE, _DELETE + 1):
+            added = 1 if option < _VALUES else 2 if option < _DELETE else 0
+            price = prices[option] + added * element_price - temperature * editor.gumbel[noise + option]
+            if price < lowest and (added < 2 or spare > 0):
+                choice, lowest = option, price
+        if choice != _DELETE:
+            for channel in range(z.shape[1]):
+                edited[count, channel] = editor.values[channel, choice % _VALUES]
+            _append(edited, count, i, points, offsets, corridor, prefixes)
+            count += 1
+        i += not _VALUES <= choice < _DELETE
+    return count
+
+
+@inlined
+def _roll(editor: Editor) -> int:
+    """A random place in the tables of noise, from Knuth's linear congruential generator."""
+    editor.dice[0] = editor.dice[0] * 6364136223846793005 + 1442695040888963407
+    return (editor.dice[0] >> 40) & (_NOISE - 1)
+
+
+@inlined
+def _propose(
+    z: Floats,
+    i: int,
+    sample: tuple[Floats, Integers, Floats],
+    corridor: Corridor,
+    editor: Editor,
+    temperature: float,
+) -> None:
+    """The element's own value, seven around it at several scales, and eight weighted means of points nearby."""
+    _, offsets, weights = sample
+    channels, values = editor.channels, editor.values
+    i, dim = min(i, len(z) - 1), z.shape[1]
+    reach = math.sqrt(temperature / dim)
+    for channel in range(dim):
+        store(values, channel * _VALUES, z[i, channel] + reach * load(editor.jitter, _roll(editor)))
+        values[channel, 0] = z[i, channel]
+        store(values, channel * _VALUES + WIDTH, 0.0)
+    for j in range(len(weights)):
+        roll = _roll(editor)
+        start = corridor.ends[i - 1, j] if i else 0
+        point = start + (roll >> 3) * (corridor.ends[i, j] - start + 1) // (_NOISE >> 3)
+        place = offsets[j] + (2 * j + 1) * _MARGIN + point - WIDTH // 2 + (roll & 3) - 1
+        for channel in range(dim):
+            entry = channel * _VALUES + WIDTH
+            nearby = load(channels, channel * channels.shape[1] + place)
+            store(values, entry, multiply_add(weights[j], nearby, load(values, entry)))
+
+
+@inlined
+def _price(
+    i: int, sample: tuple[Floats, Integers, Floats], corridor: Corridor, editor: Editor, dim: int
+) -> None:
+    """R[t] = |v − x_t|² + min(P[t − 1], P[t], R[t − 1]) is the row of a new element v after the prefix's row P.
+
+    Replacing costs min R[t] + exit[i + 1, t], inserting min R[t] + exit[i, t], deleting min P[t] + exit[i + 1, t].
+    """
+    points, offsets, weights = sample
+    windows, exits, prefixes, values, prices = (
+        corridor.windows,
+        corridor.exits,
+        editor.prefixes,
+        editor.values,
+        editor.prices,
+    )
+    for option in range(0, _DELETE + 1, WIDTH):
+        store(prices, option, 0.0)
+    low_values, high_values = load(values, 0), load(values, WIDTH)
+    for j in range(len(weights)):
+        own, following, row = windows[i, j, BASE], windows[i + 1, j, BASE], offsets[j] + j + 1
+        first = windows[i, j, FIRST]
+        low = high = replace_low = replace_high = insert_low = insert_high = fill(np.inf)
+        before = prefixes[row + first - 1]
+        delete = before + exits[following + first - 1]
+        for t in range(first, windows[i, j, STOP]):
+            point, here = np.uint64(offsets[j] + t), prefixes[np.uint64(row + t)]
+            entry, before = min(before, here), here
+            low_gap, high_gap = low_values - points[point, 0], high_values - points[point, 0]
+            low = multiply_add(low_gap, low_gap, least(low, entry))
+            high = multiply_add(high_gap, high_gap, least(high, entry))
+            for channel in range(1, dim):
+                low_gap = load(values, channel * _VALUES) - points[point, channel]
+                high_gap = load(values, channel * _VALUES + WIDTH) - points[point, channel]
+                low, high = multiply_add(low_gap, low_gap, low), multiply_add(high_gap, high_gap, high)
+            skipping, staying = exits[np.uint64(following + t)], exits[np.uint64(own + t)]
+            delete = min(delete, here + skipping)
+            replace_low, replace_high = (
+                least(replace_low, low + skipping),
+                least(replace_high, high + skipping),
+            )
+            insert_low, insert_high = least(insert_low, low + staying), least(insert_high, high + staying)
+        store(prices, 0, multiply_add(weights[j], replace_low, load(prices, 0)))
+        store(prices, WIDTH, multiply_add(weights[j], replace_high, load(prices, WIDTH)))
+        store(prices, 2 * WIDTH, multiply_add(weights[j], insert_low, load(prices, 2 * WIDTH)))
+        store(prices, 3 * WIDTH, multiply_add(weights[j], insert_high, load(prices, 3 * WIDTH)))
+        prices[_DELETE] += weights[j] * delete
+
+
+@inlined
+def _append(
+    edited: Floats, last: int, i: int, points: Floats, offsets: Integers, corridor: Corridor, prefixes: Floats
+) -> None:
+    """Turn each row P into the row R of the chosen value."""
+    for j in range(len(offsets) - 1):
+        row, first = offsets[j] + j + 1, corridor.windows[i, j, FIRST]
+        before, cell = prefixes[row + first - 1], np.inf
+        prefixes[row + first - 1] = np.inf
+        for t in range(first, corridor.windows[i, j, STOP]):
+            here = prefixes[np.uint64(row + t)]
+            cell = min(cell, min(before, here)) + distance(edited, last, points, offsets[j] + t)
+            prefixes[np.uint64(row + t)], before = cell, here

@@ -1,0 +1,166 @@
+"""Soft-DTW and its gradient, eight cells at a time in the layout of `exact.stripes`.
+
+With Z = exp(−R / γ), the recurrence R[i, j] = |z_i − x_j|² + softmin_γ(three neighbours) becomes
+
+    Z[i, j] = exp(−|z_i − x_j|² / γ) · (Z[i−1, j−1] + Z[i, j−1] + Z[i−1, j])
+
+which takes one exponential a cell and no logarithm. Z is kept as a mantissa and a power of two whose exponent
+is a float64 of its own, so it never underflows. Aligning the neighbours' exponents is the shift of a stable
+soft minimum.
+"""
+
+import math
+
+import numpy as np
+
+from exact.arrays import Floats, Integers
+from exact.compiling import inlined, kernel
+from exact.lanes import (
+    WIDTH,
+    Lanes,
+    binary_exponent,
+    fill,
+    greatest,
+    load,
+    multiply_add,
+    nearest_integer,
+    power_of_two,
+    shift_down,
+    shift_up,
+    store,
+    zero_below,
+)
+from exact.stripes import aligned_zeros, difference, lay_out, layout_size, squared_distance, stripe_height
+from exact.warping import longest
+
+_LN2 = math.log(2)
+_OUTSIDE = -1e300  # The exponent of a cell outside the table.
+# Shares this small change nothing, and cutting them off keeps slow subnormal numbers out.
+_LOWEST_SHIFT = -400.0
+_LOWEST_FLOW = 2.0**-300
+_TAYLOR = tuple(_LN2**power / math.factorial(power) for power in range(13))
+
+
+@kernel
+def soft_cost(
+    z: Floats, points: Floats, offsets: Integers, weights: Floats, gamma: float, gradient: Floats
+) -> float:
+    """Σ_j w_j · sdtw_γ(z, x_j), in O(k · m · n · d). Unless `gradient` is empty, the gradient in z is added."""
+    (rows, dim), columns = z.shape, longest(offsets)
+    height = stripe_height(rows)
+    work = aligned_zeros(layout_size(rows, columns, dim))
+    state = aligned_zeros((2 + dim) * height * WIDTH)
+    shares = np.empty(2 * (columns + WIDTH) * height * WIDTH if len(gradient) else 0)
+    total = 0.0
+    for j in range(len(weights)):
+        x = points[offsets[j] : offsets[j + 1]]
+        lay_out(z, x, work, 0)
+        if dim == 1:  # The same call, but compiled without the loops over channels.
+            total += weights[j] * _both_ways(
+                rows, (height, len(x), 1), work, state, shares, gamma, weights[j]
+            )
+        else:
+            total += weights[j] * _both_ways(
+                rows, (height, len(x), dim), work, state, shares, gamma, weights[j]
+            )
+    for i in range(len(gradient)):
+        for channel in range(dim):
+            gradient[i, channel] += state[((2 + channel) * height + i % height) * WIDTH + i // height]
+    return total
+
+
+@inlined
+def _both_ways(
+    rows: int,
+    shape: tuple[int, int, int],
+    work: Floats,
+    state: Floats,
+    shares: Floats,
+    gamma: float,
+    weight: float,
+) -> float:
+    value = _forward(rows, shape, work, state, shares, gamma)
+    if len(shares):
+        _backward(rows, shape, work, state, shares, weight)
+    return value
+
+
+@inlined
+def _forward(
+    rows: int, shape: tuple[int, int, int], work: Floats, state: Floats, shares: Floats, gamma: float
+) -> float:
+    """R at the last cell. `shares` gets the part of each cell's sum that came from the left and from above."""
+    height, columns, _ = shape
+    exponents = height * WIDTH
+    for row in range(height):
+        store(state, row * WIDTH, 1.0)
+        store(state, exponents + row * WIDTH, _OUTSIDE)
+    last_lane, last_row = (rows - 1) // height, (rows - 1) % height
+    above, above_exponent = fill(1.0), fill(_OUTSIDE)
+    corner, corner_exponent = above, shift_up(above_exponent, 0.0)
+    rate = -1 / (gamma * _LN2)
+    for step in range(columns + last_lane):
+        diagonal, diagonal_exponent = corner, corner_exponent
+        above = corner = shift_up(above, 1.0)
+        above_exponent = corner_exponent = shift_up(above_exponent, _OUTSIDE)
+        for row in range(height):
+            power = squared_distance(work, 0, shape, step, row) * rate
+            whole = nearest_integer(power)
+            left, left_exponent = load(state, row * WIDTH), load(state, exponents + row * WIDTH)
+            top = greatest(above_exponent, greatest(left_exponent, diagonal_exponent))
+            from_left, from_above = _shifted(left, left_exponent - top), _shifted(above, above_exponent - top)
+            arriving = _shifted(diagonal, diagonal_exponent - top) + from_left + from_above
+            if len(shares):
+                place, inverse = 2 * (step * height + row) * WIDTH, 1.0 / arriving
+                store(shares, place, from_left * inverse)
+                store(shares, place + WIDTH, from_above * inverse)
+            # The mantissa that goes on down lies within [1/√2, 2√2), which is near enough to normal.
+            carry = binary_exponent(arriving)
+            above = arriving * _two_to_the(power - whole) * power_of_two(0.0 - carry)
+            above_exponent = top + whole + carry
+            store(state, row * WIDTH, above)
+            store(state, exponents + row * WIDTH, above_exponent)
+            diagonal, diagonal_exponent = left, left_exponent
+    place = last_row * WIDTH + last_lane
+    return -gamma * (math.log(state[place]) + state[exponents + place] * _LN2)
+
+
+@inlined
+def _backward(
+    rows: int, shape: tuple[int, int, int], work: Floats, state: Floats, shares: Floats, weight: float
+) -> None:
+    """E[i, j] = ∂R_last / ∂R[i, j] flows back in the stored shares, and ∂R_last / ∂z_i = Σ_j 2 E (z_i − x_j)."""
+    height, columns, dim = shape
+    last_lane, last_row = (rows - 1) // height, (rows - 1) % height
+    for row in range(height):
+        store(state, row * WIDTH, 0.0)
+    state[last_row * WIDTH + last_lane] = 1.0
+    upward = diagonal = fill(0.0)
+    for step in range(columns + last_lane - 1, -1, -1):
+        for row in range(height - 1, -1, -1):
+            place = 2 * (step * height + row) * WIDTH
+            flow = zero_below(load(state, row * WIDTH) + upward, _LOWEST_FLOW)
+            leftward, upward = flow * load(shares, place), flow * load(shares, place + WIDTH)
+            store(state, row * WIDTH, leftward + diagonal)
+            diagonal = flow - leftward - upward
+            for channel in range(dim):
+                entry = ((2 + channel) * height + row) * WIDTH
+                gap = difference(work, 0, shape, step, row, channel) * (2 * weight)
+                store(state, entry, multiply_add(flow, gap, load(state, entry)))
+        upward, diagonal = shift_down(upward, 0.0), shift_down(diagonal, 0.0)
+
+
+@inlined
+def _shifted(mantissa: Lanes, exponent: Lanes) -> Lanes:
+    return mantissa * power_of_two(greatest(exponent, _LOWEST_SHIFT))
+
+
+@inlined
+def _two_to_the(x: Lanes) -> Lanes:
+    """2^x for |x| ≤ 1/2, to a relative 4e-16. Estrin's scheme keeps the chain of products short."""
+    c, square = _TAYLOR, x * x
+    fourth = square * square
+    low = multiply_add(multiply_add(x, c[3], c[2]), square, multiply_add(x, c[1], c[0]))
+    middle = multiply_add(multiply_add(x, c[7], c[6]), square, multiply_add(x, c[5], c[4]))
+    high = multiply_add(multiply_add(x, c[11], c[10]), square, multiply_add(x, c[9], c[8]))
+    return multiply_add(multiply_add(multiply_add(fourth, c[12], high), fourth, middle), fourth, low)

@@ -1,0 +1,26 @@
+"""The parts of algorithms that average two series at a time."""
+
+from typing import NamedTuple
+
+from exact import Sample, dtw_path
+from exact.arrays import Floats
+
+
+class Cluster(NamedTuple):
+    """The mean of some inputs, with the sum of their weights."""
+
+    mean: Floats
+    weight: float
+
+
+def clusters_of(sample: Sample) -> list[Cluster]:
+    """One for each series of positive weight."""
+    sample = sample.without_zero_weights()
+    return list(map(Cluster, sample.series, sample.weights))
+
+
+def merge_along_path(a: Cluster, b: Cluster) -> Cluster:
+    """The weighted average of the two points in each cell of an optimal warping path."""
+    in_a, in_b = dtw_path(a.mean, b.mean).T
+    weight = a.weight + b.weight
+    return Cluster(a.mean[in_a] + b.weight / weight * (b.mean[in_b] - a.mean[in_a]), weight)

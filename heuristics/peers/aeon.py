@@ -1,0 +1,61 @@
+"""aeon's elastic_barycenter_average with the DTW distance. The fields are its own parameters, with its defaults."""
+
+from typing import Annotated, ClassVar, Literal
+
+import numpy as np
+
+from exact import Sample
+from exact.arrays import Floats
+from heuristics.base import MeanAlgorithm, NotApplicable
+from heuristics.fields import Above, AtLeast
+from heuristics.weighting import with_unit_weights
+
+
+class _Aeon(MeanAlgorithm):
+    requires = {"aeon": "pip install aeon"}
+    method: ClassVar[str]
+    init_barycenter: Literal["mean", "medoids", "random"] = "mean"
+    max_iters: Annotated[int, AtLeast(1)] = 30
+    tol: Annotated[float, AtLeast(0)] = 1e-5
+
+    def compute(self, sample: Sample, rng: np.random.Generator) -> Floats:
+        from aeon.clustering.averaging import elastic_barycenter_average
+
+        sample = with_unit_weights(sample)
+        if len(set(sample.lengths)) > 1:
+            raise NotApplicable("aeon averages series of equal length only")
+        channels_first = sample.points.reshape(sample.k, sample.n, sample.dim).transpose(0, 2, 1).copy()
+        return elastic_barycenter_average(
+            channels_first,
+            distance="dtw",
+            method=self.method,
+            weights=sample.weights,
+            random_state=int(rng.integers(2**32)),
+            **self.parameters(),
+        ).T
+
+
+class AeonDBA(_Aeon):
+    """aeon's barycenter average by Petitjean's method."""
+
+    name = "aeon-dba"
+    method = "petitjean"
+
+
+class AeonSSG(_Aeon):
+    """aeon's barycenter average by stochastic subgradients."""
+
+    name = "aeon-ssg"
+    method = "subgradient"
+    initial_step_size: Annotated[float, Above(0)] = 0.05
+    final_step_size: Annotated[float, Above(0)] = 0.005
+
+
+class AeonKASBA(_Aeon):
+    """aeon's KASBA average: stochastic subgradients on random subsets."""
+
+    name = "aeon-kasba"
+    method = "kasba"
+    initial_step_size: Annotated[float, Above(0)] = 0.05
+    decay_rate: Annotated[float, AtLeast(0)] = 0.1
+    ba_subset_size: Annotated[float, Above(0)] = 0.5
