@@ -22,7 +22,7 @@ class ReadOptions:
         layout: A series a row, a series a column, or a time step a row with a column that names the series.
         labels: The column of class labels (with a series a column, their row), or `none`.
         header: Whether the table starts with a row of column names.
-        id_column: In long form, the column that names the series.
+        id_column: In long form, the column or columns that tell the series apart.
         time_column: The column that orders the time steps, or `none`.
         value_columns: The columns that hold values, such as `x,y` or `3-98`.
         ignore_columns: Columns to leave out, in the same form.
@@ -68,9 +68,15 @@ class ReadOptions:
                 "0".encode(self.encoding)
             except LookupError:
                 raise ValueError(f"--encoding {self.encoding!r} is unknown; try utf-8 or cp1252") from None
+        if self.labels is not None and self.labels.lower() == NONE:
+            object.__setattr__(self, "labels", NONE)
         if self.id_column is not None and self.layout in ("rows", "columns"):
             raise ValueError(f"--id-column is for --layout long, not for --layout {self.layout}")
         self.ignored_rows()
+
+    def cleaning_only(self) -> "ReadOptions":
+        """The part that applies to a file whose layout is known."""
+        return ReadOptions(interpolate=self.interpolate, z_normalise=self.z_normalise)
 
     def ignored_rows(self) -> list[range]:
         """The row numbers in `ignore_rows`."""

@@ -1,0 +1,98 @@
+"""What the names in a header say about their columns."""
+
+import re
+from collections import Counter
+from collections.abc import Sequence
+from enum import Enum, auto
+
+from harness.suites.files.cells import Kind, kind_of
+
+
+class Role(Enum):
+    """What one column is for. VALUES heads all the columns from there on."""
+
+    LABEL = auto()
+    ID = auto()
+    TIME = auto()
+    INDEX = auto()
+    CHANNEL = auto()
+    VALUES = auto()
+    TOTAL = auto()
+
+
+class Naming(Enum):
+    """What the value columns are called as a group. NUMBERED, as in V1, V2, V3, says nothing."""
+
+    STEPS = auto()
+    SERIES = auto()
+    CHANNELS = auto()
+    NUMBERED = auto()
+    WORDS = auto()
+
+
+_CYCLES = "minute|hour|day|week|month|quarter|stunde|tag|woche|monat|heure|jour|mois|hora|mes"
+_TIMES = (
+    f"{_CYCLES}|t|ds|time|timestamp|timestep|timepoint|time point|step|date|datetime|year|period|frame|tick"
+    "|ms|sec|seconds?|zeit|uhrzeit|datum|jahr|temps|année|fecha|tiempo|año|tempo"
+)
+_THINGS = (
+    "series|serie|reihe|subject|patient|participant|person|user|sensor|device|meter|station|site|store|item"
+    "|trial|run|case|instance|sequence|seq|recording|record|signal|curve|trace|trajectory|track|ticker|symbol"
+)
+_CHANNELS = "channel|ch|dim|dimension|axis|variable|kanal"
+_ROLES = {
+    Role.LABEL: r"(class )?labels?|class( val| value| id| name)?|target|category|group|cluster|klasse|classe",
+    Role.TIME: rf"({_TIMES})( (id|idx|index|no|number|stamp|time|step|utc|s|ms|sec|min|h))?|reading id",
+    Role.CHANNEL: rf"({_CHANNELS})( id| name)?",
+    Role.INDEX: r"index|idx|row( id| no| number)?|no|nr|#|sample|unnamed \d+",
+    Role.ID: rf"(.+ )?(id|name)|nom|nombre|key|file|filename|({_THINGS})(id| no| number)?",
+    Role.VALUES: r"values|data|points|werte",
+    Role.TOTAL: r"(grand |sub)?totals?|sum|mean|average|avg|summe|gesamt|mittelwert",
+}
+_PREFIXES = {
+    Naming.STEPS: rf"({_TIMES}|h|hh|d|w|q|att|lag|point|pt)",
+    Naming.CHANNELS: rf"({_CHANNELS})",
+    Naming.SERIES: rf"({_THINGS}|s|ts)",
+}
+_CALENDAR = re.compile(
+    r"(jan(uary)?|feb(ruary)?|mar(ch)?|apr(il)?|may|june?|july?|aug(ust)?|sep(t|tember)?|oct(ober)?"
+    r"|(nov|dec)(ember)?|(mon|tues?|wed(nes)?|thu(rs)?|fri|sat(ur)?|sun)(day)?)"
+)
+_AXES = re.compile(r"(.+ )?[xyz]|lat(itude)?|lon(gitude)?|lng")
+_NUMBER = re.compile(r"\d+( \d+)*")
+
+
+def role(name: str) -> Role | None:
+    """The role of a column with this name, in any letter case and with or without a unit in brackets."""
+    words = _words(name)
+    return next((found for found, pattern in _ROLES.items() if re.fullmatch(pattern, words)), None)
+
+
+def is_cyclic(name: str) -> bool:
+    """Whether a time column of this name starts again, as hours do at midnight."""
+    return bool(re.fullmatch(_CYCLES, _words(name)))
+
+
+def naming(names: Sequence[str]) -> tuple[Naming, list[int]]:
+    """How most of these columns are named, and the positions of those that are named otherwise."""
+    stems = [_stem(name) for name in names]
+    common, count = Counter(stems).most_common(1)[0]
+    if "#" not in common or count < 2 or 2 * count <= len(names):
+        axes = len(names) > 1 and sum(bool(_AXES.fullmatch(stem)) for stem in stems) > len(names) / 2
+        return Naming.CHANNELS if axes else Naming.WORDS, []
+    prefix = common.replace("#", "").strip()
+    kind = next((kind for kind, pattern in _PREFIXES.items() if re.fullmatch(pattern, prefix)), None)
+    return kind or Naming.NUMBERED, [index for index, stem in enumerate(stems) if stem != common]
+
+
+def _stem(name: str) -> str:
+    """A name with # for its number. Dates, times and months all count as `t #`."""
+    words = _words(name)
+    if kind_of(name) is Kind.TIME or _CALENDAR.fullmatch(words):
+        return "t #"
+    return "#" if kind_of(name) is Kind.NUMBER else _NUMBER.sub("#", words)
+
+
+def _words(name: str) -> str:
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", re.sub(r"(?<=\S) *[(\[].*[)\]]", "", name))
+    return re.sub(r"[\W_]+", " ", spaced).strip().casefold() or name.strip()

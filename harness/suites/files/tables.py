@@ -1,0 +1,135 @@
+"""The data rows of a text file, a sheet or an array, with their columns' names."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import islice
+
+from harness.suites.files.cells import Kind, Row, extent, kind_of, listed
+from harness.suites.files.headers import is_comment, split_head
+from harness.suites.files.limits import MAX_LENGTH
+from harness.suites.files.options import ReadOptions, number_span
+from heuristics.suggestions import did_you_mean
+
+# The layout is recognised from the first rows; every later cell is checked against it.
+_SAMPLE_ROWS = 200
+_SAMPLE_CELLS = 2000
+_FEWEST_SAMPLE_ROWS = 12
+
+
+class Table:
+    """Rows that can be gone through more than once, without title, header, comments and empty rows.
+
+    Attributes:
+        source: All rows.
+        delimiter: What separates the cells of a text file; None for other sources.
+        ignored: The numbers of the rows that the user leaves out.
+        header: The names of the columns; empty if there are none.
+        sample: The first data rows.
+        width: The number of columns in the header and the sample.
+        notes: What was skipped.
+    """
+
+    def __init__(self, source: Iterable[Row], delimiter: str | None, options: ReadOptions) -> None:
+        self.source, self.delimiter, self.ignored = source, delimiter, options.ignored_rows()
+        head = self._head()
+        header, data = split_head(head, delimiter == " ", options.header)
+        self.header = [name.strip() for name in header[1][: extent(header[1])]] if header else []
+        self.notes = [f"header in row {header[0]}"] if header else []
+        self._first, self._named_rows = data[0][0], kind_of(data[0][1][0]) is Kind.TEXT
+        self._wide = extent(data[0][1]) > 1
+        skipped = [
+            row[0] - 1 for row in head if row[0] < self._first and not (header and row[0] == header[0])
+        ]
+        if skipped:
+            self.notes.append(f"text in {listed('row', skipped)} skipped")
+        self.sample = list(self._data(data))
+        if not self.sample:
+            raise ValueError("it holds no numbers below the header")
+        self.width = max(len(self.header), *(extent(cells) for _, cells in self.sample))
+
+    def __iter__(self) -> Iterator[Row]:
+        return self._data(row for row in self._filled() if row[0] >= self._first)
+
+    def column(self, index: int) -> list[str]:
+        """The sample's cells in one column."""
+        return [_cell(cells, index) for _, cells in self.sample]
+
+    def scan(self, indices: Sequence[int]) -> Iterator[tuple[str, ...]]:
+        """Some columns beyond the sample: far enough to pass the end of any first series in long form."""
+        return (tuple(_cell(cells, index) for index in indices) for _, cells in islice(self, MAX_LENGTH + 1))
+
+    def has_more_rows_than(self, count: int) -> bool:
+        return len(self.sample) > count or next(islice(self, count, None), None) is not None
+
+    def name(self, index: int) -> str:
+        """A column's name in the header, if it has one."""
+        return _cell(self.header, index)
+
+    def find(self, wanted: str, flag: str) -> int:
+        """The index of the column that a flag gives by name, by number, or as `first` or `last`."""
+        names = [name.casefold() for name in self.header]
+        key = wanted.strip().casefold()
+        if key.isdecimal() and 1 <= int(key) <= self.width:
+            return int(key) - 1
+        if wanted in self.header:
+            return self.header.index(wanted)
+        if key in names:
+            return names.index(key)
+        if key == "first":
+            return next(index for index in range(self.width) if any(self.column(index)))
+        if key == "last":
+            if not self.header and len({extent(cells) for _, cells in self.sample}) > 1:
+                raise ValueError(
+                    f"{flag} last: the rows differ in length; pad them, or move that column first"
+                )
+            return self.width - 1
+        hint = did_you_mean(wanted, filter(None, self.header))
+        raise ValueError(f"{flag}: there is no column {wanted!r} among the {self.width}.{hint}")
+
+    def find_all(self, wanted: str | None, flag: str) -> list[int]:
+        """The indices of a list such as `x,y` or `1,3-9`."""
+        indices: list[int] = []
+        for part in [] if not wanted else [wanted] if wanted in self.header else wanted.split(","):
+            if "-" in part and part not in self.header and (span := number_span(part)):
+                indices += range(self.find(str(span[0]), flag), self.find(str(span[-1]), flag) + 1)
+            else:
+                indices.append(self.find(part, flag))
+        return list(dict.fromkeys(indices))
+
+    def _data(self, rows: Iterable[Row]) -> Iterator[Row]:
+        """Without comments, repeats of the header, and sentences below the last data row."""
+        sentences: list[Row] = []
+        for row in rows:
+            cells = row[1]
+            if is_comment(cells) or cells == self.header:
+                continue
+            if " " in cells[0] and self._is_sentence(cells):
+                sentences.append(row)
+                continue
+            if sentences:  # Between data rows they may stand for a lost row, and so are refused there.
+                yield from sentences
+                sentences.clear()
+            yield row
+
+    def _is_sentence(self, cells: list[str]) -> bool:
+        if not self._wide or extent(cells) > 1 or kind_of(cells[0]) is not Kind.TEXT:
+            return False
+        words = cells[0].split()
+        return words[0].rstrip(":").isalpha() and (not self._named_rows or ":" in words[0] or len(words) > 3)
+
+    def _filled(self) -> Iterator[Row]:
+        for number, cells in self.source:
+            if any(map(str.strip, cells)) and not (self.ignored and any(number in s for s in self.ignored)):
+                yield number, cells
+
+    def _head(self) -> list[Row]:
+        head, cells = [], 0
+        for row in self._filled():
+            head.append(row)
+            cells += len(row[1])
+            if len(head) >= _SAMPLE_ROWS or (cells > _SAMPLE_CELLS and len(head) >= _FEWEST_SAMPLE_ROWS):
+                break
+        return head
+
+
+def _cell(cells: Sequence[str], index: int) -> str:
+    return cells[index].strip() if index < len(cells) else ""

@@ -1,0 +1,134 @@
+"""Puts time steps in order, by numbers, dates or times of day."""
+
+import math
+import re
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from datetime import UTC, datetime
+from functools import cache
+
+import numpy as np
+
+from exact.arrays import Floats, Integers
+from harness.suites.files.cells import CLOCK, MISSING, quoted, rough_value
+from harness.suites.files.grids import Coded
+
+_DAYS = (
+    *("%Y %m %d", "%d %m %Y", "%m %d %Y", "%d %m %y", "%m %d %y", "%Y %m", "%m %Y"),
+    *("%d %b %Y", "%d %B %Y", "%b %d %Y", "%B %d %Y", "%d %b %y", "%b %Y", "%B %Y", "%b %y"),
+)
+_IN_FILE_ORDER = "--time-column none keeps the file's order"
+
+
+class Timeline:
+    """The times of all rows. Dates such as 01/02/2024 have two readings, and both are kept.
+
+    Attributes:
+        readings: For each way to read the times, a number for each row; none for names such as `spring`.
+        reordered: Whether any series was out of order so far.
+        uneven: Whether the steps of any series differed so far.
+    """
+
+    def __init__(self, columns: Sequence[Coded], cyclic: bool, place: Callable[[int], str]) -> None:
+        """`place` says where a row's time is in the file. Times that are `cyclic` start again, like hours."""
+        self._columns, self._place = columns, place
+        self._cyclic = cyclic or all(CLOCK.fullmatch(text.strip()) for text in columns[0].texts)
+        self.reordered = self.uneven = False
+        each = [[times[column.codes] for times in _readings(column, place)] for column in columns]
+        self.readings = each[0] if len(each) == 1 else _combined(each)
+
+    def order(self, rows: Integers) -> Integers:
+        """These rows of one series, earliest first."""
+        if not self.readings:
+            return rows
+        times = [reading[rows] for reading in self.readings]
+        steps = [np.diff(reading) for reading in times]
+        if rising := [step for step in steps if (step > 0).all()]:
+            self.uneven |= len(rows) > 2 and all(step.max() > 1.5 * step.min() for step in rising)
+            return rows
+        self.reordered = True
+        if any((step < 0).all() for step in steps):
+            return rows[::-1]
+        order = np.argsort(times[0], kind="stable")
+        if len(twice := np.flatnonzero(np.diff(times[0][order]) == 0)):
+            raise ValueError(
+                f"{self._show(rows[order[twice[0] + 1]])} occurs twice in one series; name what tells the "
+                f"series apart with --id-column, or else {_IN_FILE_ORDER}"
+            )
+        back = self._show(rows[np.argmax(steps[0] < 0) + 1])
+        if self._cyclic and (steps[0] < 0).sum() == 1 and times[0][-1] < times[0][0]:
+            raise ValueError(
+                f"{back} may be out of order or start a new cycle; sort the rows, or {_IN_FILE_ORDER}"
+            )
+        if len(self._columns) > 1:
+            raise ValueError(f"{back} is out of order; choose one --time-column, or {_IN_FILE_ORDER}")
+        if any((np.argsort(other, kind="stable") != order).any() for other in times[1:]):
+            raise ValueError(
+                f"{back} is out of order, and the day or the month may come first; write dates as "
+                f"2024-01-31, or {_IN_FILE_ORDER}"
+            )
+        return rows[order]
+
+    def _show(self, row: int) -> str:
+        text = " ".join(column.texts[column.codes[row]].strip() for column in self._columns)
+        return f"{self._place(row)}: the time {quoted(text)}"
+
+
+def _combined(each: list[list[Floats]]) -> list[Floats]:
+    """Ranks by several columns, such as a date and a time of day; the leftmost counts most."""
+    if not all(each):
+        return []
+    rest = [readings[0] for readings in each[1:]]
+    stacks = (np.column_stack([first, *rest]) for first in each[0])
+    return [np.unique(stack, axis=0, return_inverse=True)[1].ravel().astype(np.float64) for stack in stacks]
+
+
+def _readings(column: Coded, place: Callable[[int], str]) -> list[Floats]:
+    """The distinct texts as numbers, in each way that fits them all."""
+    texts = [text.strip() for text in column.texts]
+    probes = texts[:3] + texts[-2:]
+    parsers = [rough_value, _iso, *(_with_day(pattern) for pattern in _DAYS)]
+    found: list[Floats] = []
+    for parse in parsers:
+        if any(math.isfinite(parse(text)) for text in probes):
+            found.append(np.array(list(map(parse, texts))))
+            if parse in (rough_value, _iso) and np.isfinite(found[-1]).all():
+                return found[-1:]
+    if not found:
+        return []
+    if complete := [times for times in found if np.isfinite(times).all()]:
+        return complete
+    best = max(found, key=lambda times: np.isfinite(times).sum())
+    row = int(np.argmax(~np.isfinite(best)[column.codes]))
+    text = texts[column.codes[row]]
+    fault = "the time is missing" if text.lower() in MISSING else f"{quoted(text)} is no time like the others"
+    raise ValueError(f"{place(row)}: {fault}; correct it or use --ignore-rows, or {_IN_FILE_ORDER}")
+
+
+def _iso(text: str) -> float:
+    try:
+        moment = datetime.fromisoformat(text)
+    except ValueError:
+        return math.nan
+    return moment.replace(tzinfo=moment.tzinfo or UTC).timestamp()
+
+
+def _with_day(pattern: str) -> Callable[[str], float]:
+    """A parser for a day in this pattern, a time of day, or both."""
+
+    @cache
+    def day(text: str) -> float:
+        words = re.sub(r"[\W_]+|^\w+day\b|T$|\bUTC$", " ", text).strip()
+        with suppress(ValueError):
+            return datetime.strptime(words, pattern).replace(tzinfo=UTC).timestamp() if words else 0
+        return math.nan
+
+    def parse(text: str) -> float:
+        if not (clock := CLOCK.search(text)):
+            return day(text) if text.lower() not in MISSING else math.nan
+        hours, minutes, seconds, *_ = [*map(rough_value, clock[0].lower().rstrip("apm ").split(":")), 0]
+        if clock[0][-1] in "mM":
+            hours = hours % 12 + 12 * (clock[0][-2] in "pP")
+        return day(text[: clock.start()] + text[clock.end() :]) + 3600 * hours + 60 * minutes + seconds
+
+    return parse

@@ -1,0 +1,63 @@
+"""Reads the .ts format of aeon and sktime: colons between the channels, and the label last."""
+
+import re
+
+import numpy as np
+
+from harness.suites.files.cells import as_label, quoted
+from harness.suites.files.contents import Contents
+from harness.suites.files.declared import Collector, split_declarations
+from harness.suites.files.grids import Coded
+from harness.suites.files.options import ReadOptions
+from harness.suites.files.text import Text
+from harness.suites.files.times import Timeline
+
+_COLON_OUTSIDE_BRACKETS = re.compile(r":(?![^()]*\))")
+_STAMPED = re.compile(r"\s*\(([^()]*),([^(),]*)\)\s*(?:,|$)")
+
+
+def read_ts(text: Text, options: ReadOptions) -> Contents:
+    """The series, checked against what the file declares, which shows a file that is cut short."""
+    declarations, lines = split_declarations(text, options)
+    settings = {keyword: rest.lower().split() or [""] for keyword, rest in declarations}
+    switched_on = {keyword for keyword, words in settings.items() if words[0] == "true"}
+    if "classlabel" not in settings and "targetlabel" not in settings:
+        raise ValueError("it does not say whether lines end with a label; add @classLabel true or false")
+    classes = set(map(as_label, settings.get("classlabel", [])[1:]))
+    length = settings.get("serieslength", [""])[0] if "equallength" in switched_on else ""
+    collector = Collector()
+    for row, line in lines:
+        parts = _COLON_OUTSIDE_BRACKETS.split(line) if "timestamps" in switched_on else line.split(":")
+        if switched_on & {"classlabel", "targetlabel"}:
+            label = as_label(parts.pop())
+            if not parts or not label:
+                raise ValueError(f"row {row} does not end with a colon and a label; it may be cut short")
+            if classes and label.lower() not in classes:
+                raise ValueError(f"row {row}: the label {quoted(label)} is not among those of @classLabel")
+            collector.labels += [label] * ("classlabel" in switched_on)
+        channels = (
+            _unstamped(row, parts) if "timestamps" in switched_on else [part.split(",") for part in parts]
+        )
+        if length.isdecimal() and (odd := [len(cells) for cells in channels if len(cells) != int(length)]):
+            raise ValueError(f"row {row} has {odd[0]} values, but @seriesLength is {length}")
+        if "univariate" in switched_on and len(channels) > 1:
+            raise ValueError(f"row {row} has {len(channels)} channels, but @univariate is true")
+        collector.add(row, channels)
+    notes = ["labels at the end of each row"] * bool(collector.labels)
+    notes += ["regression targets ignored"] * ("targetlabel" in switched_on)
+    return collector.contents(notes + ["time stamps used only for the order"] * ("timestamps" in switched_on))
+
+
+def _unstamped(row: int, parts: list[str]) -> list[list[str]]:
+    """The values of channels written as (time,value),(time,value), earliest first."""
+    channels = [_STAMPED.findall(part) for part in parts]
+    if not all(channels) or any(_STAMPED.sub("", part) for part in parts):
+        raise ValueError(f"row {row} is not made of (time,value) pairs, but @timeStamps is true")
+    stamps = [stamp for stamp, _ in channels[0]]
+    if any([stamp for stamp, _ in pairs] != stamps for pairs in channels[1:]):
+        raise ValueError(
+            f"row {row}: the channels have different time stamps; resample them to the same ones"
+        )
+    steps = np.arange(len(stamps))
+    order = Timeline([Coded(stamps, steps)], False, lambda step: f"row {row}, column {step + 1}").order(steps)
+    return [[pairs[step][1] for step in order] for pairs in channels]
