@@ -14,7 +14,7 @@ _SPLIT_NAME = re.compile(r"(?P<name>.+)_(?P<split>TRAIN|TEST)(?P<suffix>\.\w+)?"
 _DOCUMENT = re.compile(
     r"(readme|licen[cs]e)(\b|_).*|(copying|changelog|sources|citation|makefile)(\..*)?", re.I
 )
-_CLUTTER = (".", "~$", "__MACOSX", "__pycache__")
+_CLUTTER = (".", "~$", "__MACOSX", "__pycache__", "lost+found")
 
 
 def split_set_name(path: Path) -> str | None:
@@ -54,7 +54,7 @@ def data_files(folder: Path, depth: int | None = None) -> Iterator[list[Path]]:
 
 
 def split_sets(files: Iterable[Path]) -> dict[str, list[Path]]:
-    """Among the files of one folder, each X with its training file and then its test file, as far as there."""
+    """Among the files of one folder, each X with its training and then its test file, as far as there."""
     copies: dict[str, dict[str, dict[str, Path]]] = defaultdict(lambda: defaultdict(dict))
     for file in files:
         if match := _SPLIT_NAME.fullmatch(file.name):
