@@ -9,11 +9,12 @@ from pathlib import Path
 from typing import Any, Literal
 
 import matplotlib.style
+import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
-from matplotlib.ticker import FixedLocator, FuncFormatter, NullLocator
+from matplotlib.ticker import NullLocator
 
 from harness.report.caveats import all_exact, left_out, reference_note
 from harness.report.files import write_atomically
@@ -35,6 +36,7 @@ _LOOK = {
     "grid.linewidth": 0.6,
     "lines.linewidth": 1.4,
     "lines.markersize": 4.5,
+    "lines.markeredgewidth": 0.8,
     "legend.frameon": False,
     "legend.fontsize": 8,
     "pdf.fonttype": 42,  # Publishers refuse the default, Type 3.
@@ -71,24 +73,32 @@ def save_figure(figure: Figure, path: Path) -> None:
 
 
 def error_axis(axes: Axes, which: Literal["x", "y"], errors: pd.Series) -> None:
-    """Scale an axis to these errors: from 0, and logarithmic if they span decades."""
+    """Scale an axis to these errors: from 0, and if they span decades, logarithmic in the top two or three."""
     positive = errors[errors > 0]
     largest = positive.max() if len(positive) else 1.0
     if not len(positive) or largest < 30 * positive.min():
         axes.set(**{f"{which}lim": (-0.03 * largest, 1.06 * largest)})
     else:
-        log_axis_from_zero(axes, which, max(positive.min(), largest * 1e-6), 1.4 * largest)
+        log_axis_from_zero(axes, which, max(positive.min(), largest / 100), 1.3 * largest)
 
 
 def log_axis_from_zero(axes: Axes, which: Literal["x", "y"], smallest: float, largest: float) -> None:
     """A logarithmic axis that is linear from 0 to the power of ten below `smallest`."""
-    first, last = math.floor(math.log10(smallest)), math.floor(math.log10(largest))
-    getattr(axes, f"set_{which}scale")("symlog", linthresh=10.0**first, linscale=0.6)
+    knee = 10.0 ** math.floor(math.log10(smallest))
+    getattr(axes, f"set_{which}scale")("symlog", linthresh=knee, linscale=0.45)
     axis = axes.xaxis if which == "x" else axes.yaxis
-    axis.set_major_locator(FixedLocator([0, *(10.0**power for power in range(first, last + 1))]))
-    axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
+    ticks = [0, *log_ticks(knee, largest)]
+    axis.set_ticks(ticks, [f"{tick:g}" for tick in ticks])
     axis.set_minor_locator(NullLocator())
-    axes.set(**{f"{which}lim": (-0.15 * 10.0**first, largest)})
+    axes.set(**{f"{which}lim": (-0.18 * knee, largest)})
+
+
+def log_ticks(low: float, high: float) -> list[float]:
+    """Round numbers for a logarithmic axis; the fewer decades, the more in each."""
+    decades = math.log10(high / low)
+    steps = (1, 2, 5) if decades < 2 else (1, 3) if decades < 3.5 else (1,)
+    powers = range(math.floor(math.log10(low)), math.ceil(math.log10(high)) + 1)
+    return [step * 10.0**power for power in powers for step in steps if low <= step * 10.0**power <= high]
 
 
 def labels_with_omissions(summary: pd.DataFrame) -> dict[str, str]:
@@ -107,9 +117,8 @@ def add_legend(
     labels = labels_with_omissions(summary)
     names = [name for name in styles if name in labels]
     unjoined = {} if lines else {"linestyle": "none"}
-    handles = [Line2D([], [], **styles[name].line() | unjoined) for name in names]
-    entry_width = 0.65 + 0.066 * max(map(len, labels.values()), default=0)
-    columns = max(1, min(len(names), int(WIDTH / entry_width)))
+    handles = [Line2D([], [], **styles[name].line(**unjoined)) for name in names]
+    columns = _legend_columns([len(labels[name]) for name in names])
     legend = figure.legend(
         handles, [" "] * len(names), loc="outside lower center", ncols=columns, handlelength=2.8
     )
@@ -119,3 +128,12 @@ def add_legend(
     figure.set_figheight(figure.get_figheight() + 0.17 * math.ceil(len(names) / columns))
     if not all_exact(summary):
         figure.suptitle(reference_note(summary), fontsize=8, style="italic")
+
+
+def _legend_columns(lengths: list[int]) -> int:
+    """The most columns in which labels of these lengths fit the figure's width."""
+
+    def inches(columns: int) -> float:
+        return sum(0.62 + 0.068 * column.max() for column in np.array_split(lengths, columns))
+
+    return max((columns for columns in range(1, len(lengths) + 1) if inches(columns) <= WIDTH), default=1)

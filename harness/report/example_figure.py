@@ -39,10 +39,13 @@ def examples_figure(examples: Sequence[tuple[Mapping[str, Any], Example]], style
         column[0].set_title(_title(row, example), fontsize=7.5)
         column[-1].set_xlabel("Time step")
 
-    entries = {"Inputs": _INPUT, f"Mean by {figure_text(examples[0][0]['algorithm'])}": mean}
+    entries: dict[str, dict[str, Any]] = {
+        "Inputs": _INPUT,
+        f"Mean by {figure_text(examples[0][0]['algorithm'])}": mean,
+    }
     if any(example.exact_mean is not None for _, example in examples):
         entries["Exact mean"] = _EXACT
-    handles = [_handle(look) for look in entries.values()]
+    handles = [Line2D([], [], **look) for look in entries.values()]
     figure.legend(handles, list(entries), loc="outside lower center", ncols=len(entries))
     return figure
 
@@ -66,12 +69,8 @@ def _draw(axes: Axes, example: Example, channel: int, mean: Mapping[str, Any]) -
     for series, look in curves:
         axes.plot(_channels(series)[:, channel], marker="o" if len(series) == 1 else "", **look)
     axes.grid(False)
-    axes.xaxis.set_major_locator(MaxNLocator(4, integer=True, steps=[1, 2, 5, 10]))
-    axes.yaxis.set_major_locator(MaxNLocator(4, steps=[1, 2, 5, 10]))
-
-
-def _handle(look: Mapping[str, Any]) -> Line2D:
-    return Line2D([], [], **look)
+    axes.xaxis.set_major_locator(MaxNLocator(5, integer=True, steps=[1, 2, 5, 10]))
+    axes.yaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10], min_n_ticks=3))
 
 
 def _channels(series: Floats) -> Floats:

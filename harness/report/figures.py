@@ -9,7 +9,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
-from matplotlib.ticker import FuncFormatter, MaxNLocator, NullLocator
+from matplotlib.ticker import MaxNLocator, NullLocator
 
 from harness.analysis import performance_profile, tally
 from harness.analysis.profiles import PROFILE_LIMIT
@@ -20,6 +20,7 @@ from harness.report.drawing import (
     house_style,
     labels_with_omissions,
     log_axis_from_zero,
+    log_ticks,
     new_figure,
 )
 from harness.report.numbers import number
@@ -50,9 +51,9 @@ def profile_figure(results: pd.DataFrame, styles: Styles) -> Figure:
             linear: PROFILE_LIMIT * (np.arange(2) + stagger) / 2,
         }
         for axes, at in marks.items():
-            axes.step(tau, np.append(share, share[-1]), where="post", **styles[name].line() | {"marker": ""})
+            axes.step(tau, np.append(share, share[-1]), where="post", **styles[name].line(marker=""))
             heights = share[np.searchsorted(steps["tau"], at, side="right") - 1]
-            axes.plot(at, heights, **styles[name].line() | {"linestyle": "none"})
+            axes.plot(at, heights, **styles[name].line(linestyle="none"))
     log_axis_from_zero(logarithmic, "x", _FINEST_ERROR, end)
     logarithmic.set(
         xlabel="Error τ (%), logarithmic", ylabel="P(τ): samples with error ≤ τ (%)", ylim=(-2, 102)
@@ -69,13 +70,12 @@ def tradeoff_figure(summary: pd.DataFrame, styles: Styles) -> Figure:
     axes = figure.subplots()
     timed = summary[summary["seconds"] > 0]
     for name, row in _by_algorithm(timed, styles):
-        _draw_averages(
-            axes, row["seconds"], row, styles[name].line() | {"linestyle": "none", "markersize": 6.5}
-        )
+        _draw_averages(axes, row["seconds"], row, styles[name].line(linestyle="none", markersize=6.5))
     shortest, longest = (timed["seconds"].min(), timed["seconds"].max()) if len(timed) else (1, 1)
     axes.set(xscale="log", xlabel="Time per sample, all settings", ylabel=_AVERAGE)
-    axes.set_xlim(10 ** math.floor(math.log10(shortest / 1.2)), 10 ** math.ceil(math.log10(longest * 1.2)))
-    axes.xaxis.set_major_formatter(FuncFormatter(lambda s, _: f"{s:g} s" if s >= 1 else f"{1000 * s:g} ms"))
+    ticks = log_ticks(shortest / 2, longest * 2)
+    axes.set_xticks(ticks, [f"{tick:g} s" if tick >= 1 else f"{1000 * tick:g} ms" for tick in ticks])
+    axes.set_xlim(shortest / 2, longest * 2)
     axes.xaxis.set_minor_locator(NullLocator())
     error_axis(axes, "y", _extent(summary))
     add_legend(figure, summary, styles, lines=False)
@@ -114,7 +114,7 @@ def groups_figure(summary: pd.DataFrame, styles: Styles, by: Sequence[str] = ("g
     for index, (name, rows) in enumerate(_by_algorithm(placed, styles)):
         y = rows["place"] + 0.7 * ((index + 0.5) / len(styles) - 0.5)
         axes.hlines(y, rows["ci_low"], rows["ci_high"], color=styles[name].color, linewidth=0.7, alpha=0.7)
-        axes.plot(rows["mean"], y, **styles[name].line() | {"linestyle": "none", "markersize": 3.5})
+        axes.plot(rows["mean"], y, **styles[name].line(linestyle="none", markersize=3.5))
     for place in range(0, len(places), 2):
         axes.axhspan(place - 0.5, place + 0.5, color="#f4f4f4", linewidth=0, zorder=0)
     names = [", ".join([str(key[0]), *map("{}={}".format, by[1:], key[1:])]) for key in places]
@@ -129,7 +129,7 @@ def groups_figure(summary: pd.DataFrame, styles: Styles, by: Sequence[str] = ("g
 @house_style()
 def decomposition_figure(parts: pd.DataFrame, styles: Styles) -> Figure:
     """The two parts of each average error, from `summarise_decomposition(results)`."""
-    figure = new_figure(1.1 + 0.26 * len(parts))
+    figure = new_figure(1.1 + 0.29 * len(parts))
     axes = figure.subplots()
     places, colours = np.arange(len(parts)), [styles[name].color for name in parts["algorithm"]]
     approximation, structural = (parts[part].fillna(0.0) for part in ("approximation", "structural"))

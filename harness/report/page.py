@@ -1,6 +1,7 @@
 """report.html, with its figures and tables as files beside it."""
 
 import base64
+import io
 from dataclasses import replace
 from importlib.resources import files
 from pathlib import Path
@@ -8,6 +9,7 @@ from typing import Any
 
 import jinja2
 import pandas as pd
+from PIL import Image
 
 from harness.records import StoredRun
 from harness.report.drawing import render_figure
@@ -63,8 +65,18 @@ def _shown(exhibit: Exhibit, beside: dict[str, bytes]) -> dict[str, Any]:
     return {
         "name": exhibit.name,
         "title": exhibit.title,
-        "image": base64.b64encode(beside.get(f"figures/{exhibit.name}.png", b"")).decode(),
+        "image": _embedded(beside[f"figures/{exhibit.name}.png"]) if exhibit.figure else "",
         "table": table.html() if table else "",
         "folded_rows": rows if rows > _MOST_ROWS_UNFOLDED else 0,
         "listings": exhibit.listings,
     }
+
+
+def _embedded(png: bytes) -> str:
+    """The image in base64, and in 256 colours, which takes a third of the room."""
+    image = Image.open(io.BytesIO(png)).convert("RGB").quantize(method=Image.Quantize.FASTOCTREE)
+    # Quantising averages the background with its near neighbours, which would show against the page.
+    image.putpalette([255 if level > 250 else level for level in image.getpalette() or []])
+    smaller = io.BytesIO()
+    image.save(smaller, "png")
+    return base64.b64encode(smaller.getvalue()).decode()

@@ -20,10 +20,11 @@ class Style(NamedTuple):
     color: str
     linestyle: str
     marker: str
+    markerfacecolor: str
 
-    def line(self) -> dict[str, Any]:
+    def line(self, **changes: Any) -> dict[str, Any]:
         """Keywords for Matplotlib's `plot`."""
-        return self._asdict()
+        return self._asdict() | changes
 
 
 def assign_styles(labels: Iterable[str]) -> dict[str, Style]:
@@ -53,4 +54,6 @@ def _wish(label: str) -> int:
 
 def _style(colour: int, repeat: int) -> Style:
     marker = _MARKERS[(colour + repeat * len(COLOURS)) % len(_MARKERS)]
-    return Style(COLOURS[colour], _DASHES[repeat % len(_DASHES)], marker)
+    return Style(
+        COLOURS[colour], _DASHES[repeat % len(_DASHES)], marker, "white" if repeat % 2 else COLOURS[colour]
+    )

@@ -10,6 +10,12 @@ from harness.report.numbers import SPACE, counted, duration, number, p_value, si
 
 Row = dict[str, Any]
 
+_ABOVE = {
+    "exact": "the optimum",
+    "best_known": "the best known cost",
+    "mixed": "the optimum or best known cost",
+}
+
 
 def verdict(findings: Findings) -> list[str]:
     """A headline, then the sentences that bear it out."""
@@ -22,6 +28,10 @@ def verdict(findings: Findings) -> list[str]:
         return ["No answer has a percentage error." if answered else "No algorithm answered any sample."]
     if not findings.comparable:
         return ["No sample has been given to every algorithm yet, so none can be called best."]
+    if len(scored) == 1 and scored[0]["reference_kind"] == "best_known":
+        return [
+            f"Only {scored[0]['algorithm']} answered and no optimum is known, so nothing measures its error."
+        ]
 
     # An exact solver is best by definition, and the reader's question is about the others.
     perfect = [row for row in scored if row["optimal"] == 1 and row["reference_kind"] == "exact"]
@@ -36,7 +46,9 @@ def verdict(findings: Findings) -> list[str]:
     headline = _headline(findings, contenders)
     if perfect:
         names = ", ".join(row["algorithm"] for row in perfect)
-        headline = f"{names} {'is' if len(perfect) == 1 else 'are'} always optimal. Of the rest, {headline}"
+        headline = (
+            f"{names} {'is' if len(perfect) == 1 else 'are'} optimal on every sample. Of the rest, {headline}"
+        )
     lead = [_lead(findings, best, contenders[1])] if len(contenders) > 1 else []
     caveats = [caveat for other in contenders[1:] if (caveat := _lower_but_incomplete(findings, best, other))]
     return [headline, _standing(best), *lead, *caveats, *sentences]
@@ -80,8 +92,8 @@ def _standing(row: Row) -> str:
     spread = f" ({_confidence(row['ci_low'], row['ci_high'])})" if row["count"] > 1 else ""
     omitted = f" ({', '.join(left_out(row))})" if left_out(row) else ""
     return (
-        f"{row['algorithm']} averages {number(row['mean'])}{SPACE}%{spread} on "
-        f"{counted(row['count'], 'sample')}{omitted}, and takes {_effort(row)}."
+        f"{row['algorithm']} averages {number(row['mean'])}{SPACE}% above {_ABOVE[row['reference_kind']]}"
+        f"{spread} on {counted(row['count'], 'sample')}{omitted}, and takes {_effort(row)}."
     )
 
 
@@ -93,11 +105,18 @@ def _lead(findings: Findings, best: Row, second: Row) -> str:
     p = p_value(test["p_holm"])
     evidence = [_confidence(*bootstrap_interval(gaps))] if test["count"] > 1 else []
     evidence.append(f"p{SPACE}<{SPACE}{p[1:]}" if p.startswith("<") else f"p{SPACE}={SPACE}{p}")
-    ratio = f" ({number(second['seconds'] / best['seconds'])} times as long)" if best["seconds"] > 0 else ""
     return (
         f"Next is {second['algorithm']}, at {signed(-test['difference'])} percentage points on the same "
-        f"{counted(test['count'], 'sample')} ({'; '.join(evidence)}). It takes {_effort(second)}{ratio}."
+        f"{counted(test['count'], 'sample')} ({'; '.join(evidence)}). "
+        f"It takes {_effort(second)}{_time_ratio(best, second)}."
     )
+
+
+def _time_ratio(best: Row, second: Row) -> str:
+    slower, faster = sorted((best, second), key=lambda row: -row["seconds"])
+    if not slower["seconds"] > faster["seconds"] > 0:
+        return ""
+    return f", so {slower['algorithm']} takes {number(slower['seconds'] / faster['seconds'])} times as long"
 
 
 def _confidence(low: float, high: float) -> str:
