@@ -14,14 +14,14 @@ _NORMAL = NormalDist()
 
 
 def bootstrap_interval(values: ArrayLike) -> tuple[float, float]:
-    """The 95 % BCa bootstrap interval of the average of the values that are not NaN; NaN for fewer than two.
+    """The 95 % BCa bootstrap interval of the average of the values that are not NaN.
 
-    It depends on the values alone, not on their order. SciPy's BCa takes quadratic time for the jackknife,
-    which for an average has a closed form.
+    It is NaN for fewer than two values, or an infinite one, and does not depend on their order. SciPy's BCa
+    takes quadratic time for the jackknife, which for an average has a closed form.
     """
     given = np.asarray(values, dtype=np.float64)
     ordered = np.sort(given[~np.isnan(given)])
-    if len(ordered) < 2:
+    if len(ordered) < 2 or np.isinf(ordered).any():
         return np.nan, np.nan
     if ordered[0] == ordered[-1]:
         return float(ordered[0]), float(ordered[0])

@@ -13,6 +13,7 @@ from harness.analysis.rounding import rounding
 from harness.records import KEY_COLUMNS
 
 SIGNIFICANCE = 0.05
+_MOST_ENUMERATED = 13
 TEST_COLUMNS = ["count", "lower", "tied", "higher", "difference", "direction", "p"]
 
 
@@ -60,14 +61,21 @@ def signed_rank_test(differences: Floats) -> dict[str, Any]:
     from scipy import stats  # Slow to import, and deriving errors does without it.
 
     changed = differences[differences != 0]
-    p = float(stats.wilcoxon(changed).pvalue) if len(changed) else 1.0
+    ranks = np.sign(changed) * stats.rankdata(np.abs(changed))
+    if len(ranks) < 2:
+        p = 1.0
+    elif len(ranks) <= _MOST_ENUMERATED:
+        # What `wilcoxon` does itself where ranks tie, but it takes a second for it.
+        p = float(stats.permutation_test([ranks], np.sum, permutation_type="samples").pvalue)
+    else:
+        p = float(stats.wilcoxon(ranks).pvalue)
     return {
         "count": len(differences),
         "lower": int(np.sum(changed < 0)),
         "tied": len(differences) - len(changed),
         "higher": int(np.sum(changed > 0)),
         "difference": float(differences.mean()) if len(differences) else np.nan,
-        "direction": int(np.sign(np.sum(np.sign(changed) * stats.rankdata(np.abs(changed))))),
+        "direction": int(np.sign(ranks.sum())),
         "p": p if len(differences) else np.nan,
     }
 

@@ -18,6 +18,12 @@ def all_exact(frame: pd.DataFrame) -> bool:
     return bool((frame["reference_kind"] == "exact").all())
 
 
+def always_optimal(summary: pd.DataFrame) -> set[str]:
+    """The algorithms that met the exact optimum on every sample of a summary."""
+    perfect = (summary["optimal"] == 1) & (summary["reference_kind"] == "exact")
+    return set(summary["algorithm"]) - set(summary["algorithm"][~perfect])
+
+
 def reference_note(frame: pd.DataFrame) -> str:
     """What the errors of a results frame, or of a summary, are measured against."""
     if all_exact(frame):

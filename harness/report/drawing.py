@@ -15,6 +15,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import NullLocator
+from PIL import Image
 
 from harness.report.caveats import all_exact, left_out, reference_note
 from harness.report.files import write_atomically
@@ -23,6 +24,8 @@ from harness.report.text import figure_text
 
 WIDTH = 7.2
 GREY = "#777777"
+# A diverged algorithm is left off the axes, where it would flatten all others.
+LARGEST_DRAWN = 1e5
 _DPI = 200
 _LOOK = {
     "font.size": 8.5,
@@ -49,6 +52,7 @@ def house_style() -> Iterator[None]:
     """The report's look, whatever the user's matplotlibrc says. Also a decorator: `@house_style()`."""
     with matplotlib.style.context(["default", _LOOK]), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing from")
+        warnings.filterwarnings("ignore", "overflow encountered", module="matplotlib")
         yield
 
 
@@ -72,9 +76,19 @@ def save_figure(figure: Figure, path: Path) -> None:
     write_atomically(path, render_figure(figure, path.suffix[1:]))
 
 
+def in_256_colours(png: bytes) -> bytes:
+    """The image in a third of the room."""
+    image = Image.open(io.BytesIO(png)).convert("RGB").quantize(method=Image.Quantize.FASTOCTREE)
+    # Quantising averages the background with its near neighbours, which would show against a white page.
+    image.putpalette([255 if level > 250 else level for level in image.getpalette() or []])
+    smaller = io.BytesIO()
+    image.save(smaller, "png")
+    return smaller.getvalue()
+
+
 def error_axis(axes: Axes, which: Literal["x", "y"], errors: pd.Series) -> None:
-    """Scale an axis to these errors: from 0, and if they span decades, logarithmic in the top two or three."""
-    positive = errors[errors > 0]
+    """Scale an axis to these errors: from 0, and if they span decades, logarithmic in the top few."""
+    positive = errors[(errors > 0) & (errors <= LARGEST_DRAWN)]
     largest = positive.max() if len(positive) else 1.0
     if not len(positive) or largest < 30 * positive.min():
         axes.set(**{f"{which}lim": (-0.03 * largest, 1.06 * largest)})

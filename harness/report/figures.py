@@ -15,6 +15,7 @@ from harness.analysis import performance_profile, tally
 from harness.analysis.profiles import PROFILE_LIMIT
 from harness.report.drawing import (
     GREY,
+    LARGEST_DRAWN,
     add_legend,
     error_axis,
     house_style,
@@ -40,7 +41,7 @@ def profile_figure(results: pd.DataFrame, styles: Styles) -> Figure:
     profile = performance_profile(results)
     figure = new_figure(3.2)
     logarithmic, linear = figure.subplots(1, 2, sharey=True, width_ratios=(3, 2))
-    end = 1.3 * max(PROFILE_LIMIT, min(profile["tau"].max(), 1e5))
+    end = 1.3 * max(PROFILE_LIMIT, min(profile["tau"].max(), LARGEST_DRAWN))
     for index, (name, steps) in enumerate(_by_algorithm(profile, styles)):
         tau, share = np.append(steps["tau"], max(end, steps["tau"].max())), 100 * steps["share"].to_numpy()
         stagger = (index + 0.5) / len(styles)
@@ -132,7 +133,9 @@ def decomposition_figure(parts: pd.DataFrame, styles: Styles) -> Figure:
     figure = new_figure(1.1 + 0.29 * len(parts))
     axes = figure.subplots()
     places, colours = np.arange(len(parts)), [styles[name].color for name in parts["algorithm"]]
-    approximation, structural = (parts[part].fillna(0.0) for part in ("approximation", "structural"))
+    approximation, structural = (
+        parts[part].fillna(0.0).clip(upper=LARGEST_DRAWN) for part in ("approximation", "structural")
+    )
     hatched: dict[str, Any] = {"facecolor": "white", "hatch": "/////", "linewidth": 0.6}
     axes.barh(places, approximation, 0.65, color=colours, edgecolor=colours, linewidth=0.6)
     bars = axes.barh(places, structural, 0.65, left=approximation, edgecolor=colours, **hatched)

@@ -1,7 +1,6 @@
 """report.html, with its figures and tables as files beside it."""
 
 import base64
-import io
 from dataclasses import replace
 from importlib.resources import files
 from pathlib import Path
@@ -9,10 +8,9 @@ from typing import Any
 
 import jinja2
 import pandas as pd
-from PIL import Image
 
 from harness.records import StoredRun
-from harness.report.drawing import render_figure
+from harness.report.drawing import in_256_colours, render_figure
 from harness.report.files import replace_generated, write_atomically
 from harness.report.findings import analyse
 from harness.report.sections import Exhibit, exhibits
@@ -21,6 +19,7 @@ from harness.report.verdict import verdict
 
 _MOST_ROWS_UNFOLDED = 40
 _MOST_ROWS = 300
+_MOST_COLUMNS_WITH_SPREADS = 10
 
 
 def write_page(run: StoredRun, results: pd.DataFrame, folder: Path) -> Path:
@@ -62,21 +61,18 @@ def _shown(exhibit: Exhibit, beside: dict[str, bytes]) -> dict[str, Any]:
     if table and rows > _MOST_ROWS:
         note = f"The first {_MOST_ROWS} rows; the files beside this page have all. {table.note}"
         table = replace(table, rows=table.rows[:_MOST_ROWS], note=note)
+    if (
+        table
+        and len(table.headers) > _MOST_COLUMNS_WITH_SPREADS
+        and (narrow := table.without_spreads()) != table
+    ):
+        table = replace(narrow, note=f"{table.note} For want of room, the intervals are in the files only.")
+    png = in_256_colours(beside[f"figures/{exhibit.name}.png"]) if exhibit.figure else b""
     return {
         "name": exhibit.name,
         "title": exhibit.title,
-        "image": _embedded(beside[f"figures/{exhibit.name}.png"]) if exhibit.figure else "",
+        "image": base64.b64encode(png).decode(),
         "table": table.html() if table else "",
         "folded_rows": rows if rows > _MOST_ROWS_UNFOLDED else 0,
         "listings": exhibit.listings,
     }
-
-
-def _embedded(png: bytes) -> str:
-    """The image in base64, and in 256 colours, which takes a third of the room."""
-    image = Image.open(io.BytesIO(png)).convert("RGB").quantize(method=Image.Quantize.FASTOCTREE)
-    # Quantising averages the background with its near neighbours, which would show against the page.
-    image.putpalette([255 if level > 250 else level for level in image.getpalette() or []])
-    smaller = io.BytesIO()
-    image.save(smaller, "png")
-    return base64.b64encode(smaller.getvalue()).decode()

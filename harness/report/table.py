@@ -1,7 +1,7 @@
 """A table of text that renders as Markdown, LaTeX and HTML."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from html import escape
 
 from tabulate import tabulate
@@ -11,10 +11,11 @@ from harness.report.text import latex_text, markdown_text, one_line
 
 @dataclass(frozen=True)
 class Cell:
-    """A value, and lesser text to go with it, such as its confidence interval."""
+    """A value, with lesser text: its uncertainty, and warnings such as how many samples it leaves out."""
 
     text: str
-    details: tuple[str, ...] = ()
+    spread: str = ""
+    warnings: tuple[str, ...] = ()
     bold: bool = False
 
 
@@ -32,6 +33,13 @@ class Table:
     rows: Sequence[Sequence[str | Cell]]
     note: str = ""
     label_columns: int = 1
+
+    def without_spreads(self) -> "Table":
+        """A narrower table."""
+        rows = [
+            [cell if isinstance(cell, str) else replace(cell, spread="") for cell in row] for row in self.rows
+        ]
+        return replace(self, rows=rows)
 
     def markdown(self) -> str:
         """The table and its note, without the title."""
@@ -81,7 +89,9 @@ class Table:
             if isinstance(cell, str):
                 return escaped(cell)
             value = bold.format(escaped(cell.text)) if cell.bold else escaped(cell.text)
-            return value + "".join(detail.format(escaped(text)) for text in cell.details)
+            return value + "".join(
+                detail.format(escaped(text)) for text in (cell.spread, *cell.warnings) if text
+            )
 
         return [[render(cell) for cell in row] for row in self.rows]
 

@@ -7,7 +7,14 @@ import pandas as pd
 
 from harness.analysis.profiles import PROFILE_LIMIT
 from harness.records import KEY_COLUMNS
-from harness.report.caveats import REFERENCE_NAMES, all_exact, left_out, left_out_note, reference_note
+from harness.report.caveats import (
+    REFERENCE_NAMES,
+    all_exact,
+    always_optimal,
+    left_out,
+    left_out_note,
+    reference_note,
+)
 from harness.report.numbers import MISSING, duration, interval, number, p_value, share, signed
 from harness.report.table import Cell, Table
 
@@ -44,18 +51,19 @@ def breakdown_table(summary: pd.DataFrame, by: Sequence[str], algorithms: Sequen
     lines: dict[tuple[str, ...], dict[str, dict[str, Any]]] = {}
     for row in summary.to_dict("records"):
         lines.setdefault(tuple(str(row[column]) for column in by), {})[row["algorithm"]] = row
-    exact = all_exact(summary)
+    exact, solvers = all_exact(summary), always_optimal(summary)
     rows = []
     for labels, line in lines.items():
         kinds = {row["reference_kind"] for row in line.values()}
         reference = [] if exact else [REFERENCE_NAMES[kinds.pop() if len(kinds) == 1 else "mixed"]]
-        best = _best_average(list(line.values()))
+        best = _best_average([row for name, row in line.items() if name not in solvers])
         cells = [_average_cell(line[name], best) if name in line else MISSING for name in algorithms]
         rows.append([*labels, *reference, f"{max(row['samples'] for row in line.values()):,}", *cells])
     labels = (*(_HEADINGS.get(column, column) for column in by), *([] if exact else ["Reference"]))
     note = (
-        "Average error, with its 95 % confidence interval. Bold: the lowest of those that answered the most "
-        f"samples. {reference_note(summary)} {left_out_note(summary)}"
+        "Average error, and in brackets its 95 % confidence interval. Bold: the lowest of those that "
+        f"answered the most samples{', exact solvers aside' if solvers else ''}. "
+        f"{reference_note(summary)} {left_out_note(summary)}"
     )
     return Table(title, [*labels, "Samples", *algorithms], rows, note, len(labels))
 
@@ -103,7 +111,7 @@ def decomposition_table(parts: pd.DataFrame) -> Table:
         [
             row["algorithm"],
             *(
-                Cell(number(row[part]), (f"± {number(row[f'{part}_sem'])}",) if row["count"] > 1 else ())
+                Cell(number(row[part]), f"± {number(row[f'{part}_sem'])}" if row["count"] > 1 else "")
                 for part in ("total", "approximation", "structural")
             ),
             f"{row['count']:,}",
@@ -158,5 +166,5 @@ def _best_average(line: list[dict[str, Any]]) -> tuple[int, str] | None:
 
 def _average_cell(row: Mapping[str, Any], best: tuple[int, str] | None) -> Cell:
     average = number(row["mean"])
-    spread = (interval(row["ci_low"], row["ci_high"]),) if row["count"] > 1 and row["max"] > 0 else ()
-    return Cell(average, (*spread, *left_out(row)), bold=(_answered(row), average) == best)
+    spread = interval(row["ci_low"], row["ci_high"]) if row["count"] > 1 and row["max"] > 0 else ""
+    return Cell(average, spread, left_out(row), bold=(_answered(row), average) == best)

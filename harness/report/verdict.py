@@ -4,7 +4,7 @@ from typing import Any
 
 from harness.analysis import bootstrap_interval
 from harness.analysis.paired import PairedErrors
-from harness.report.caveats import left_out
+from harness.report.caveats import always_optimal, left_out
 from harness.report.findings import Findings
 from harness.report.numbers import SPACE, counted, duration, number, p_value, signed
 
@@ -34,8 +34,9 @@ def verdict(findings: Findings) -> list[str]:
         ]
 
     # An exact solver is best by definition, and the reader's question is about the others.
-    perfect = [row for row in scored if row["optimal"] == 1 and row["reference_kind"] == "exact"]
-    contenders = [row for row in scored if row not in perfect]
+    solvers = always_optimal(findings.summary)
+    perfect = [row for row in scored if row["algorithm"] in solvers]
+    contenders = [row for row in scored if row["algorithm"] not in solvers]
     sentences = [
         f"{row['algorithm']} is optimal on {_all(row['samples'])}, in {duration(row['seconds'])} a sample."
         for row in perfect
@@ -104,7 +105,8 @@ def _lead(findings: Findings, best: Row, second: Row) -> str:
     gaps = PairedErrors(findings.results).differences(second["algorithm"], best["algorithm"])
     p = p_value(test["p_holm"])
     evidence = [_confidence(*bootstrap_interval(gaps))] if test["count"] > 1 else []
-    evidence.append(f"p{SPACE}<{SPACE}{p[1:]}" if p.startswith("<") else f"p{SPACE}={SPACE}{p}")
+    relation = f"<{SPACE}{p[1:]}" if p.startswith("<") else f"={SPACE}{p}"
+    evidence.append(f"Wilcoxon's p{SPACE}{relation}")
     return (
         f"Next is {second['algorithm']}, at {signed(-test['difference'])} percentage points on the same "
         f"{counted(test['count'], 'sample')} ({'; '.join(evidence)}). "

@@ -1,0 +1,105 @@
+"""The verdict, the terminal's table, numbers, tables and colours."""
+
+import io
+
+import numpy as np
+import pytest
+from numpy import nan
+from rich.console import Console
+
+import heuristics
+from harness.analysis import derive_errors, summarise
+from harness.report import print_summary
+from harness.report.findings import analyse
+from harness.report.numbers import number, share
+from harness.report.palette import COLOURS, assign_styles
+from harness.report.tables import breakdown_table
+from harness.report.text import file_stem
+from harness.report.verdict import verdict
+from tests.harness.made_up_runs import measured, results_of, stored
+
+LOW = np.arange(1.0, 11)
+
+
+def sentences(measurements):
+    found = verdict(analyse(stored(measurements), derive_errors(measurements)))
+    return [sentence.replace("\N{NO-BREAK SPACE}", " ") for sentence in found]
+
+
+@pytest.mark.parametrize(
+    ("errors", "headline"),
+    [
+        ({"a": 2 * LOW, "b": LOW}, "b is best."),
+        ({"a": [1, 5], "b": [2, 7]}, "a ranks first, but its lead over b could be chance."),
+        ({"a": LOW, "b": LOW}, "a and b tie."),
+        ({"a": [1, 3]}, "a has an average error of 2.00 %."),
+        ({"a": LOW, "b": 2 * LOW, "x": 0 * LOW}, "x is optimal on every sample. Of the rest, a is best."),
+        ({"a": [5, 5], "b": [1, "error"]}, "a ranks first because it answered the most samples."),
+        (
+            {"a": range(2, 42, 2), "b": [*np.arange(1, 20) * 1.5, 900]},
+            "a ranks first on average, but the paired test favours b.",
+        ),
+        ({"a": ["error"]}, "No algorithm answered any sample."),
+    ],
+)
+def test_the_headline_claims_no_more_than_the_tests_show(errors, headline):
+    assert sentences(measured(errors))[0] == headline
+
+
+def test_the_verdict_gives_the_lead_and_its_price():
+    rows = measured({"a": LOW, "b": 2 * LOW})
+    _, standing, lead = sentences(rows.assign(seconds=np.where(rows["algorithm"] == "a", 0.03, 0.01)))
+    assert standing.startswith("a averages 5.50 % above the optimum")
+    assert "b, at +5.50 percentage points on the same 10 samples" in lead
+    assert "Wilcoxon's p = 0.002" in lead
+    assert lead.endswith("a takes 3.00 times as long.")
+
+
+def test_an_algorithm_is_not_measured_against_itself():
+    assert "nothing measures its error" in sentences(measured({"a": LOW}, optimum=nan))[0]
+
+
+def test_the_terminal_table_fits_80_columns_and_cuts_no_name():
+    name = "[red]a-plugin-with-a-long-name:step=0.1/0.2:start=mean\x1b[2J"
+    rows = measured({name: [0, 2, 4, 10], "b": [20, 20, 20, "timeout"]})
+    console = Console(file=io.StringIO(), width=80)
+    print_summary(stored(rows), derive_errors(rows), console)
+    lines = console.file.getvalue().splitlines()
+    assert max(map(len, lines)) <= 80
+    assert lines[2] == name.replace("\x1b", r"\x1b")
+    figures = lines[3].split()
+    assert [figures[0], *figures[3:]] == ["4.00", "3.00", "4.32", "10.0", "25.0", "10.0", "ms", "1", "0"]
+    assert lines[4].endswith("1 failed")
+
+
+def test_bold_goes_to_the_best_heuristic_that_answered():
+    results = results_of({"exact": [0, 0], "shy": [1, "error"], "good": [2, 4], "bad": [8, 9]})
+    table = breakdown_table(summarise(results, ["n"]), ["n"], ["exact", "shy", "good", "bad"], "By n")
+    assert [cell.bold for cell in table.rows[0][2:]] == [False, False, True, False]
+    narrow = table.without_spreads().markdown()
+    assert "1.00 1 failed" in narrow
+    assert r"\[" not in narrow
+
+
+def test_nothing_is_rounded_to_zero_or_to_all():
+    assert [number(x) for x in (0, 1e-7, 9.996, 1234.5, -0.25)] == ["0", "1.0e-7", "10.0", "1234", "−0.250"]
+    assert [share(x) for x in (0, 1e-5, 0.99999, 1)] == ["0", "<0.1", ">99.9", "100"]
+
+
+def test_file_names_differ_where_only_case_or_punctuation_does():
+    assert len({file_stem(name).lower() for name in ("a-b", "A-b", "a/b", "a:b")}) == 4
+
+
+def test_the_built_in_algorithms_keep_their_colours_in_any_company():
+    classes = heuristics.registry.default_registry().algorithms
+    own = [name for name, cls in classes.items() if cls.__module__.startswith("heuristics.algorithms")]
+    together = assign_styles(classes)
+    assert all(together[name] == assign_styles([name])[name] for name in own)
+
+
+def test_many_algorithms_all_look_different_whatever_their_order():
+    names = [f"algorithm-{index}" for index in range(25)]
+    styles = assign_styles(names)
+    assert len({(style.color, style.linestyle) for style in styles.values()}) == 25
+    assert {style.color for style in styles.values()} == set(COLOURS)
+    assert assign_styles(names[::-1]) == styles
