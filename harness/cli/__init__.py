@@ -4,12 +4,19 @@ import sys
 
 import typer
 
+from harness.cli import compare, listing, mean, report, run
+
 app = typer.Typer(
     help="Measure DTW mean heuristics against the true optimum.",
     no_args_is_help=True,
     add_completion=False,
     pretty_exceptions_enable=False,
 )
+app.command()(run.run)
+app.command()(mean.mean)
+app.command()(report.report)
+app.command()(compare.compare)
+app.command("list")(listing.listing)
 
 
 def main() -> None:
@@ -17,5 +24,17 @@ def main() -> None:
     try:
         app()
     except (ValueError, OSError) as error:
-        print(f"error: {error}", file=sys.stderr)
-        sys.exit(2)
+        _fail(error, 2)
+    except RuntimeError as error:
+        from harness.analysis import SolverBug
+
+        if not isinstance(error, SolverBug):
+            raise
+        _fail(error, 1)
+
+
+def _fail(error: Exception, status: int) -> None:
+    from harness.terminal import warn
+
+    warn(str(error), "error")
+    sys.exit(status)

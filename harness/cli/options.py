@@ -1,0 +1,46 @@
+"""Flags that several commands share."""
+
+from collections.abc import Iterable
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+if TYPE_CHECKING:
+    from exact import Budget
+    from heuristics.registry import Registry
+
+PluginFiles = Annotated[
+    list[Path] | None,
+    typer.Option("--plugin", metavar="FILE", help="A Python file that defines algorithms. May be repeated."),
+]
+Seed = Annotated[int, typer.Option(metavar="S", min=0, help="Decides all random numbers.")]
+ExactSeconds = Annotated[
+    float | None,
+    typer.Option(
+        metavar="SECONDS", help="The estimated time that one exact solve may take.", show_default="60"
+    ),
+]
+ExactMemory = Annotated[
+    float | None,
+    typer.Option(metavar="GIB", help="The memory that one exact solve may take.", show_default="2"),
+]
+Jobs = Annotated[int | None, typer.Option(metavar="J", help="How many workers.", show_default="all cores")]
+DataDir = Annotated[
+    Path | None, typer.Option(metavar="DIR", help="A copy of the UCR archive. Or set HARNESS_UCR_DIR.")
+]
+Offline = Annotated[bool, typer.Option("--offline", help="Never use the network. Or set HARNESS_OFFLINE=1.")]
+
+
+def load_registry(plugin_files: Iterable[Path] | None) -> "Registry":
+    """Every algorithm at hand. A plugin that cannot be loaded gets a warning and stops nothing."""
+    from harness.pipeline.algorithms import registry_with
+
+    return registry_with(plugin_files or ())
+
+
+def budget_from(exact_seconds: float | None, exact_memory: float | None) -> "Budget":
+    """The solver's budget for the values of --exact-seconds and --exact-memory."""
+    from harness.running.job import budget_in_gib
+
+    return budget_in_gib(exact_seconds, exact_memory)

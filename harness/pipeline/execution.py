@@ -1,0 +1,91 @@
+"""Brings a store up to date: what runs and probes have in common."""
+
+from collections.abc import Callable, Iterator
+from contextlib import closing, contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from harness.running.job import Job, Result, Task
+from harness.running.local import run_locally
+from harness.running.plan import count_tasks, plan_tasks
+from harness.running.provenance import usable_cores
+from harness.running.store import Store
+from harness.suites.sampling import Sampling, whole_number
+from harness.suites.suite import Suite, load_suite
+from harness.terminal import Commentary, warn
+
+
+@dataclass(frozen=True)
+class Workers:
+    """So many processes here, or a Dask cluster."""
+
+    jobs: int | None
+    scheduler: str | None
+
+    def __post_init__(self) -> None:
+        if self.jobs is not None:
+            object.__setattr__(self, "jobs", whole_number("jobs", self.jobs))
+        if self.scheduler is not None:
+            from harness.running.cluster import require_dask
+
+            require_dask()
+
+
+def read_suite(sampling: Sampling, commentary: Commentary) -> Suite:
+    suite = load_suite(sampling)
+    for description in suite.descriptions:
+        commentary.say(f"Read {description}")
+    for notice in suite.notices:
+        warn(notice, "note")
+    return suite
+
+
+@contextmanager
+def folder_or_temporary(out: str | Path | None) -> Iterator[Path]:
+    if out is not None:
+        yield Path(out).expanduser()
+    else:
+        with TemporaryDirectory(prefix="harness-") as temporary:
+            yield Path(temporary)
+
+
+def execute(
+    job: Job,
+    suite: Suite,
+    store: Store,
+    workers: Workers,
+    commentary: Commentary,
+    vet: Callable[[Task, Result], None],
+) -> None:
+    """Compute and store what is missing. `vet` sees each result first, and may raise to stop the run."""
+    if store.changed:
+        commentary.say(
+            f"Code, parameters or libraries have changed: {', '.join(store.changed)} will run again."
+        )
+    total, missing = sum(len(group.indices) for group in suite.groups), count_tasks(suite, store)
+    jobs = min(workers.jobs or usable_cores(), missing)
+    where = f"the cluster at {workers.scheduler}" if workers.scheduler else f"{jobs} worker(s)"
+    commentary.say(
+        f"{suite.name}: {total:,} sample(s) in {len(suite.groups)} group(s); "
+        + (f"{missing:,} to run, on {where}." if missing else "all results are stored already.")
+    )
+    if not missing:
+        return
+    tasks = plan_tasks(suite, store)
+    if workers.scheduler is None:
+        events = run_locally(job, tasks, jobs, commentary.compiling)
+    else:
+        from harness.running.cluster import run_on_cluster
+
+        events = run_on_cluster(job, tasks, workers.scheduler, commentary.say)
+    with commentary.progress(missing) as advance, closing(events):
+        for event in events:
+            if event and event.record:
+                if isinstance(event.record, Result):
+                    vet(event.task, event.record)
+                store.add(event.task.key, event.record)
+            elif event:
+                advance()
+            store.commit(only_if_due=True)
+    store.commit()

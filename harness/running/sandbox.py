@@ -1,0 +1,153 @@
+"""A worker process as its owner sees it: calls with a hard time limit, which survive its death."""
+
+import math
+import os
+import pickle
+import signal
+import subprocess
+import sys
+import threading
+import time
+from collections.abc import Callable, Mapping
+from contextlib import suppress
+from typing import IO, Any, cast
+
+from harness.running.job import Outcome
+from harness.running.stopwatch import COMPILING, LONGEST_PAUSE, PAUSED, RESUMED
+from harness.running.worker import DONE
+
+_TICK = 0.05
+_START = "import sys; sys.path[:] = sys.argv[1:]; from harness.running.worker import serve; serve()"
+_LAST_WORDS = ("Fatal Python error:", "Stack (most recent call first):")
+
+
+class Sandbox:
+    """The process leads a group of its own, which is killed as a whole.
+
+    Time is counted in the ticks of a watching thread, so none passes while the run is suspended.
+
+    Args:
+        environment: Added to this process's own.
+        abandoned: Asked at every tick; the process is killed once it says yes.
+    """
+
+    def __init__(self, environment: Mapping[str, str], abandoned: Callable[[], bool]) -> None:
+        self._process = subprocess.Popen(
+            [sys.executable, "-u", "-c", _START, *map(str, sys.path)],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            stderr=subprocess.PIPE,
+            env={**os.environ, **environment},
+            start_new_session=True,
+        )
+        self._calls, self._answers, self._printed = (
+            cast(IO[bytes], pipe)
+            for pipe in (self._process.stdin, self._process.stdout, self._process.stderr)
+        )
+        self._guard = _guard(self._process.pid)
+        self._abandoned = abandoned
+        self._started = self._timed_out = False
+        self._clock, self._deadline = 0.0, math.inf
+        self._last_words: list[str] = []
+        self._closing = threading.Event()
+        self._threads = [threading.Thread(target=work, daemon=True) for work in (self._watch, self._relay)]
+        for thread in self._threads:
+            thread.start()
+
+    @property
+    def alive(self) -> bool:
+        return not (self._closing.is_set() or self._timed_out) and self._process.poll() is None
+
+    def call(
+        self,
+        function: Callable[..., Outcome],
+        arguments: tuple[Any, ...],
+        limit: float,
+        compiling: Callable[[], None],
+    ) -> Outcome:
+        """Run a function of `worker` for at most `limit` seconds, not counting imports and compilation."""
+        if not self._started:
+            if (start := self._answer(LONGEST_PAUSE, compiling)).status != "ok":
+                raise ChildProcessError(f"a worker could not start: {start.message}")
+            self._started = True
+        with suppress(OSError):  # The missing answer tells the rest.
+            self._calls.write(pickle.dumps((function, arguments)))
+            self._calls.flush()
+        return self._answer(limit, compiling)
+
+    def close(self) -> None:
+        self._closing.set()
+        for thread in self._threads:
+            thread.join(timeout=5)
+        for pipe in (self._calls, self._answers):
+            with suppress(OSError):
+                pipe.close()
+
+    def _answer(self, limit: float, compiling: Callable[[], None]) -> Outcome:
+        began = time.perf_counter()
+        overrun = Outcome("timeout", f"no result within the time limit of {limit:g} s", limit)
+        self._deadline = self._clock + limit + _TICK
+        with suppress(EOFError, OSError, pickle.UnpicklingError):
+            while True:
+                kind, content = pickle.load(self._answers)
+                if kind == DONE:
+                    self._deadline = math.inf
+                    return overrun if (content.seconds or 0) > limit else content
+                if kind == PAUSED:
+                    self._deadline = self._clock + LONGEST_PAUSE
+                elif kind == RESUMED:
+                    self._deadline = self._clock + limit - content + _TICK
+                elif kind == COMPILING:
+                    compiling()
+        seconds = time.perf_counter() - began
+        with suppress(subprocess.TimeoutExpired):
+            self._process.wait(1)
+        self.close()
+        outcome = (
+            overrun if self._timed_out else Outcome("crashed", _ending(self._process.returncode), seconds)
+        )
+        return outcome._replace(message="\n".join([*self._last_words, outcome.message]))
+
+    def _watch(self) -> None:
+        while not self._closing.wait(_TICK) and self._process.poll() is None and not self._abandoned():
+            self._clock += _TICK
+            if self._clock > self._deadline:
+                self._timed_out = True
+                if sys.platform != "win32":
+                    self._process.send_signal(signal.SIGUSR1)  # It prints where it is.
+                    time.sleep(2 * _TICK)
+                break
+        self._process.kill()
+        if self._guard:
+            self._guard.communicate()
+        self._process.wait()
+
+    def _relay(self) -> None:
+        """Pass on what the process prints, but keep the stack that it prints as it dies."""
+        with self._printed:
+            while line := self._printed.readline(2**16).decode(errors="replace"):
+                if self._last_words or any(words in line for words in _LAST_WORDS):
+                    self._last_words += [line.rstrip()] * line.startswith(("  File", *_LAST_WORDS))
+                else:
+                    with suppress(OSError, ValueError):
+                        sys.stderr.write(line)
+
+
+def _guard(group: int) -> subprocess.Popen[bytes] | None:
+    """A shell that kills the process group when its input closes, which even kill -9 of the run brings about."""
+    if sys.platform == "win32":
+        return None
+    return subprocess.Popen(
+        ["/bin/sh", "-c", f"read line; kill -s KILL -- -{group}"],
+        stdin=subprocess.PIPE,
+        stdout=subprocess.DEVNULL,
+        stderr=subprocess.DEVNULL,
+        start_new_session=True,
+    )
+
+
+def _ending(code: int) -> str:
+    if code >= 0:
+        return f"the process ended with exit code {code}"
+    hint = "; the system does that when memory runs out" if code == -9 else ""
+    return f"the process was ended by signal {-code} ({signal.strsignal(-code)}){hint}"

@@ -1,0 +1,129 @@
+"""Finds the files and libraries that some code depends on, by reading its imports and running none."""
+
+import ast
+import hashlib
+import sys
+from collections.abc import Iterable, Iterator, Mapping
+from functools import lru_cache
+from importlib import metadata
+from importlib.machinery import EXTENSION_SUFFIXES
+from importlib.util import find_spec, resolve_name
+from pathlib import Path
+from typing import NamedTuple
+
+from heuristics.registry import PLUGIN_MODULE_PREFIX
+
+OWN_PACKAGES = frozenset({"exact", "heuristics", "harness"})
+
+
+class Source(NamedTuple):
+    module: str
+    path: Path
+    content: bytes
+
+    @property
+    def checksum(self) -> str:
+        return hashlib.sha256(self.content).hexdigest()
+
+
+class Footprint(NamedTuple):
+    """The files, by module, and the versions of installed libraries, by the name they are imported under."""
+
+    sources: dict[str, Source]
+    libraries: dict[str, str]
+
+
+def footprint(modules: Iterable[str], packages: Iterable[str], named: Mapping[str, str]) -> Footprint:
+    """Follow every import, wherever in a file it stands.
+
+    Args:
+        packages: Read these like the user's own files, even if they are installed.
+        named: The module of each algorithm, since text such as "ssg:step=0.1" can stand for an import.
+    """
+    found = Footprint({}, {})
+    followed = OWN_PACKAGES.union(packages)
+    waiting, seen = list(modules), set()
+    while waiting:
+        module = waiting.pop()
+        package = top_level(module)
+        if module in seen or package in sys.stdlib_module_names or package in found.libraries:
+            continue
+        seen.add(module)
+        if package not in followed and is_installed(package) and (version := library_version(package)):
+            found.libraries[package] = version
+        elif source := read_source(module):
+            found.sources[module] = source
+            imports, texts = _mentions(source)
+            waiting += [*imports, *(named[text] for text in texts & named.keys())]
+        if "." in module:
+            waiting.append(module.rpartition(".")[0])
+    return found
+
+
+def top_level(module: str) -> str:
+    return module.partition(".")[0]
+
+
+def read_source(module: str) -> Source | None:
+    """The file that importing `module` would run, if there is one."""
+    if module.startswith(PLUGIN_MODULE_PREFIX) and module in sys.modules:
+        candidates = [Path(str(sys.modules[module].__file__))]
+    else:
+        package, *parts = module.split(".")
+        origin, folders = _find(package)
+        suffixes = ["/__init__.py", *EXTENSION_SUFFIXES, ".py"]
+        inside = [Path(f"{Path(folder, *parts)}{suffix}") for folder in folders for suffix in suffixes]
+        candidates = inside if parts else [Path(origin)] if origin else []
+    path = next((candidate for candidate in candidates if candidate.is_file()), None)
+    return Source(module, path, path.read_bytes()) if path else None
+
+
+def is_installed(package: str) -> bool:
+    origin, folders = _find(package)
+    return not {"site-packages", "dist-packages"}.isdisjoint(Path(origin or next(iter(folders), "")).parts)
+
+
+def library_version(package: str) -> str | None:
+    try:
+        return metadata.version(package)
+    except metadata.PackageNotFoundError:  # It goes by another name, as sklearn does. This search is slow.
+        providers = sorted(set(metadata.packages_distributions().get(package, ())))
+        return ", ".join(map(metadata.version, providers)) or None
+
+
+def _find(package: str) -> tuple[str | None, list[str]]:
+    """The file of a top-level module, and the folders of its submodules."""
+    try:
+        spec = find_spec(package)
+    except (ImportError, ValueError):
+        spec = None
+    return (spec.origin, list(spec.submodule_search_locations or ())) if spec else (None, [])
+
+
+@lru_cache(maxsize=1024)
+def _mentions(source: Source) -> tuple[frozenset[str], frozenset[str]]:
+    """The modules that a file may import, and its strings up to any colon."""
+    try:
+        nodes = list(ast.walk(ast.parse(source.content))) if source.path.suffix == ".py" else []
+    except (SyntaxError, ValueError):
+        nodes = []
+    package = source.module if source.path.stem == "__init__" else source.module.rpartition(".")[0]
+    texts = [node.value for node in nodes if isinstance(node, ast.Constant) and isinstance(node.value, str)]
+    return (
+        frozenset(module for node in nodes for module in _imported_by(node, package)),
+        frozenset(text.partition(":")[0] for text in texts),
+    )
+
+
+def _imported_by(node: ast.AST, package: str) -> Iterator[str]:
+    match node:
+        case ast.Import(names):
+            yield from (alias.name for alias in names)
+        case ast.ImportFrom(module, names, level) if level <= len(package and package.split(".")):
+            base = resolve_name("." * level + (module or ""), package)
+            yield from (f"{base}.{alias.name}" for alias in names)
+        case ast.Call(
+            ast.Name("import_module" | "__import__") | ast.Attribute(attr="import_module"),
+            [ast.Constant(str(name)), *_],
+        ) if name[:1].isidentifier():
+            yield name

@@ -1,0 +1,117 @@
+"""The process in which algorithms run: it answers one call at a time."""
+
+import faulthandler
+import json
+import os
+import pickle
+import random
+import signal
+import sys
+import traceback
+from collections.abc import Callable
+from contextlib import suppress
+from typing import Any
+
+import numpy as np
+
+import exact
+from exact import Budget, OutOfReach, Sample
+from harness.running.job import OUT_OF_REACH, Outcome
+from harness.running.shipping import Parcel
+from harness.running.stopwatch import Stopwatch
+from heuristics import NotApplicable
+
+DONE = "done"
+_WARM_UP_LENGTH = 8
+_MESSAGE_LIMIT = 20_000
+_loaded: dict[str, Any] = {}
+
+
+def serve() -> None:
+    """Read calls from standard input and answer on standard output. What algorithms print goes to stderr."""
+    calls, answers = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
+    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
+    os.dup2(2, 1)
+    faulthandler.enable(all_threads=False)
+    if sys.platform != "win32":
+        faulthandler.register(signal.SIGUSR1, all_threads=False)
+    process = os.getpid()
+
+    def send(kind: str, content: Any) -> None:
+        if os.getpid() == process:  # Not from a fork that an algorithm made.
+            answers.write(pickle.dumps((kind, content)))
+            answers.flush()
+
+    stopwatch = Stopwatch(send)
+    stopwatch.pause_for_imports()
+    stopwatch.pause_for_compilation()
+    send(DONE, Outcome("ok"))
+    with suppress(EOFError, BrokenPipeError):
+        while os.getpid() == process:
+            function, arguments = pickle.load(calls)
+            stopwatch.start()
+            outcome = _attempt(function, arguments)
+            send(DONE, outcome._replace(seconds=stopwatch.stop()))
+    os._exit(0)
+
+
+def load(label: str, parcel: Parcel) -> Outcome:
+    _loaded[label] = parcel.unpack()
+    return Outcome("ok")
+
+
+def warm_up(label: str, sample: Sample) -> Outcome:
+    """Get what an algorithm does only on its first call out of the way."""
+    return average(label, Sample([series[:_WARM_UP_LENGTH] for series in sample.series[:2]]), 0)
+
+
+def average(label: str, sample: Sample, seed: int) -> Outcome:
+    """Only the series leaves this process: its cost is for `score` to say, in another."""
+    _seed_global_generators(seed)
+    try:
+        return Outcome("ok", mean=np.array(_loaded[label].mean(sample, seed=seed).values, dtype=np.float64))
+    except NotApplicable as refusal:
+        return Outcome("not_applicable", _storable(str(refusal)))
+
+
+def score(sample: Sample, values: Any) -> Outcome:
+    if np.isnan(values).any():
+        raise ValueError("the mean has NaN")
+    mean = sample.score(values)
+    return Outcome("ok", mean=mean.values, cost=mean.cost)
+
+
+def solve(sample: Sample, length: int, budget: Budget) -> Outcome:
+    try:
+        mean = exact.mean(sample, length=length or None, budget=budget)
+    except OutOfReach as refusal:
+        return Outcome(OUT_OF_REACH, refusal.reason)
+    return Outcome("ok", mean=mean.values, cost=mean.cost)
+
+
+def probe(label: str, sample: Sample, seed: int) -> Outcome:
+    _seed_global_generators(seed)
+    return Outcome("ok", json.dumps(dict(_loaded[label](sample)), default=lambda array: array.tolist()))
+
+
+def _attempt(function: Callable[..., Outcome], arguments: tuple[Any, ...]) -> Outcome:
+    try:
+        return function(*arguments)
+    except BaseException as error:
+        report = traceback.TracebackException.from_exception(error)
+        report.stack[:] = [frame for frame in report.stack if frame.filename != __file__]
+        return Outcome("error", _storable("".join(report.format()).strip()))
+
+
+def _seed_global_generators(seed: int) -> None:
+    """An algorithm that ignores its `rng` must not depend on what ran before it, either."""
+    random.seed(seed)
+    np.random.seed(seed % 2**32)  # noqa: NPY002
+    if torch := sys.modules.get("torch"):
+        torch.default_generator.manual_seed(seed)
+
+
+def _storable(text: str) -> str:
+    if len(text) > _MESSAGE_LIMIT:
+        text = f"{text[: _MESSAGE_LIMIT // 2]} … {text[-_MESSAGE_LIMIT // 2 :]}"
+    return text.encode(errors="backslashreplace").decode().replace("\0", "\\x00")

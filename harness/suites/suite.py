@@ -1,0 +1,183 @@
+"""From what a run asks for to its groups of samples."""
+
+import hashlib
+import json
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+from exact.arrays import Floats
+from harness.suites.dataset import Dataset
+from harness.suites.files import read_path
+from harness.suites.groups import Draws, Group, RandomWalks
+from harness.suites.sampling import Sampling
+from heuristics.suggestions import did_you_mean
+
+OWN_DATA = "data"
+_NAMES_SHOWN = 5
+
+
+@dataclass
+class Suite:
+    """The samples of a run.
+
+    Attributes:
+        checksums: Of each data set that they are drawn from, by name.
+        descriptions: What was read from the user's files.
+        notices: Where the samples are not all that was asked for.
+    """
+
+    name: str
+    seed: int
+    within_class: bool
+    groups: list[Group] = field(default_factory=list)
+    checksums: dict[str, str] = field(default_factory=dict)
+    descriptions: list[str] = field(default_factory=list)
+    notices: list[str] = field(default_factory=list)
+
+
+def load_suite(sampling: Sampling) -> Suite:
+    """Read the data, if any, and lay out the groups. Samples are drawn later, as they are needed."""
+    suite = Suite(sampling.suite or OWN_DATA, sampling.seed, sampling.within_class)
+    single = sampling.single_sample()
+    indices = range(single[1], single[1] + 1) if single else range(sampling.samples)
+    if sampling.random_walks:
+        suite.groups = _chosen(_random_walks(sampling, indices), sampling)
+        return suite
+    datasets = _datasets(sampling, suite)
+    for dataset in datasets:
+        suite.checksums[dataset.name] = dataset.checksum
+        if sampling.within_class:
+            labels = json.dumps(dataset.labels).encode()
+            suite.checksums[f"{dataset.name} (labels)"] = hashlib.sha256(labels).hexdigest()
+    draws = _chosen([group for dataset in datasets for group in _draws(dataset, sampling, indices)], sampling)
+    suite.groups = [
+        replace(group, indices=range(indices.start, min(indices.stop, group.capacity)))
+        for group in draws
+        if group.capacity > indices.start
+    ]
+    if not suite.groups:
+        largest = max(draws, key=lambda group: (len(group.population), -group.k))
+        raise ValueError(
+            f"too few series: {largest.name!r} has {len(largest.population)}, which make "
+            f"{largest.capacity} distinct samples of k = {largest.k}"
+        )
+    suite.notices += _shortfalls(draws, sampling, indices)
+    return suite
+
+
+def _random_walks(sampling: Sampling, indices: range) -> list[RandomWalks]:
+    return [
+        RandomWalks(
+            name=f"k={k} n={n}",
+            k=k,
+            n=n,
+            seed=sampling.seed,
+            indices=indices,
+            stream="",
+            options=_options(sampling, k, n),
+        )
+        for k in sampling.sizes
+        for n in sampling.lengths
+    ]
+
+
+def _datasets(sampling: Sampling, suite: Suite) -> list[Dataset]:
+    if sampling.data is None:
+        from harness.suites.archive import load_sets
+
+        datasets, notices = load_sets(
+            sampling.datasets or None,
+            data_dir=sampling.data_dir,
+            offline=sampling.offline,
+            options=sampling.reading,
+        )
+        suite.notices += notices
+        return list({dataset.name: dataset for dataset in datasets}.values())
+    datasets = read_path(sampling.data, sampling.reading)
+    if sampling.datasets:
+        names = [dataset.name for dataset in datasets]
+        for name in sampling.datasets:
+            if name.lower() not in map(str.lower, names):
+                raise ValueError(f"{sampling.data} holds no data set {name!r}.{did_you_mean(name, names)}")
+        wanted = {name.lower() for name in sampling.datasets}
+        datasets = [dataset for dataset in datasets if dataset.name.lower() in wanted]
+    suite.descriptions += [f"{dataset.name}: {dataset.description}" for dataset in datasets]
+    return datasets
+
+
+def _draws(dataset: Dataset, sampling: Sampling, indices: range) -> Iterator[Draws]:
+    # A file's name does not enter the random numbers, so that copies of it give the same samples.
+    stream = dataset.name if sampling.suite else ""
+    for suffix, population in _populations(dataset, sampling.within_class).items():
+        longest = max(map(len, population))
+        for k in sampling.sizes:
+            for n in sorted({min(n, longest) for n in sampling.lengths or [longest]}):
+                yield Draws(
+                    name=dataset.name + suffix,
+                    k=k,
+                    n=n,
+                    seed=sampling.seed,
+                    indices=indices,
+                    stream=stream + suffix,
+                    options=_options(sampling, k, n if n < longest else None, dataset.name),
+                    population=population,
+                )
+
+
+def _populations(dataset: Dataset, within_class: bool) -> dict[str, Sequence[Floats]]:
+    """The series to draw from, by what their group adds to the set's name."""
+    if not within_class:
+        return {"": dataset.series}
+    if dataset.labels is None:
+        raise ValueError(
+            f"--within-class needs labels, and {dataset.name!r} has none; name them with --labels"
+        )
+    classes: dict[str, list[Floats]] = {}
+    for label, series in zip(dataset.labels, dataset.series, strict=True):
+        classes.setdefault(label, []).append(series)
+    return {
+        f" class {label}": classes[label] for label in sorted(classes, key=lambda text: (len(text), text))
+    }
+
+
+def _options(sampling: Sampling, k: int, n: int | None, dataset: str | None = None) -> dict[str, Any]:
+    """The keywords that ask for one group, and for as few others as they can."""
+    narrowed = {"k": k, "n": n, "samples": None, "only": None}
+    return sampling.keywords() | narrowed | ({"datasets": [dataset]} if dataset and sampling.suite else {})
+
+
+def _chosen(groups: list[Any], sampling: Sampling) -> list[Any]:
+    if (single := sampling.single_sample()) is None:
+        return groups
+    if chosen := [group for group in groups if group.name == single[0]]:
+        return chosen
+    hint = did_you_mean(single[0], [group.name for group in groups]) or f" One is {groups[0].name!r}."
+    raise ValueError(f"--only: there is no group {single[0]!r}.{hint}")
+
+
+def _shortfalls(draws: list[Draws], sampling: Sampling, indices: range) -> list[str]:
+    longest_asked = max(sampling.lengths, default=0)
+    cases = {
+        "Left out, with fewer series than k": [
+            f"{group.name} ({len(group.population)} series, k = {group.k})"
+            for group in draws
+            if not group.capacity
+        ],
+        "Every distinct sample ran, which is fewer than asked for, in": [
+            f"{group.name} ({group.capacity} of k = {group.k})"
+            for group in draws
+            if 0 < group.capacity < indices.stop
+        ],
+        f"Taken whole, being shorter than --n {longest_asked}": [
+            f"{group.name} ({group.n})"
+            for group in draws
+            if group.n < longest_asked and group.options["n"] is None
+        ],
+    }
+    return [f"{what}: {_first_few(list(dict.fromkeys(names)))}." for what, names in cases.items() if names]
+
+
+def _first_few(names: list[str]) -> str:
+    more = len(names) - _NAMES_SHOWN
+    return ", ".join(names[:_NAMES_SHOWN]) + (f" and {more} more" if more > 0 else "")

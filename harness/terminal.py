@@ -1,0 +1,83 @@
+"""What a run says while it works. All of it goes to standard error."""
+
+import threading
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from datetime import timedelta
+
+from rich.console import Console
+from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn, TimeRemainingColumn
+from rich.text import Text
+
+_LOG_SECONDS = 15
+
+
+def warn(text: str, heading: str = "warning") -> None:
+    _print(Text.assemble((f"{heading}: ", "bold yellow"), printable(text)))
+
+
+class Commentary:
+    """Says nothing unless `enabled`."""
+
+    def __init__(self, enabled: bool) -> None:
+        self.enabled = enabled
+        self._compiled: set[str] = set()
+        self._lock = threading.Lock()
+
+    def say(self, text: str) -> None:
+        if self.enabled:
+            _print(Text(printable(text)))
+
+    def compiling(self, subject: str) -> None:
+        """Announce each subject once, whichever worker compiles it."""
+        with self._lock:
+            if subject not in self._compiled:
+                remark = (
+                    "" if self._compiled else " (not timed; the built-in kernels are kept for later runs)"
+                )
+                self._compiled.add(subject)
+                self.say(f"Compiling {subject}{remark} ...")
+
+    @contextmanager
+    def progress(self, total: int) -> Iterator[Callable[[], None]]:
+        """A bar with the time left, and the function that advances it. A log gets a line now and then."""
+        console = Console(stderr=True)
+        live = console.is_terminal or console.is_jupyter
+        bar = Progress(
+            *(
+                BarColumn(),
+                MofNCompleteColumn(),
+                TextColumn("samples,"),
+                TimeRemainingColumn(),
+                TextColumn("left"),
+            ),
+            console=console,
+            transient=True,
+            refresh_per_second=4,
+            speed_estimate_period=600,
+            disable=not (self.enabled and live),
+        )
+        task = bar.add_task("", total=total)
+        done, shown, updated, logged = 0, 0, 0.0, time.monotonic()
+
+        def advance() -> None:
+            nonlocal done, shown, updated, logged
+            done, now = done + 1, time.monotonic()
+            if now - updated > 0.25:
+                bar.advance(task, done - shown)
+                shown, updated = done, now
+            if not live and now - logged > _LOG_SECONDS and (left := bar.tasks[0].time_remaining):
+                self.say(f"{done}/{total} samples, {timedelta(seconds=left)} left")
+                logged = now
+
+        with bar:
+            yield advance
+
+
+def _print(text: Text) -> None:
+    Console(stderr=True).print(text, soft_wrap=True)
+
+
+def printable(text: str) -> str:
+    return "".join(sign if sign.isprintable() or sign == "\n" else ascii(sign)[1:-1] for sign in text)
