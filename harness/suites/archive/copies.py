@@ -47,7 +47,7 @@ def read_folder(folder: Path, name: str, options: ReadOptions) -> Dataset | None
 
 
 def store(name: str, files: Mapping[str, bytes], replace: bool) -> None:
-    """Put a set into the cache whole or not at all. Unless told to `replace` it, another process's copy stays."""
+    """Put a set into the cache whole or not at all. Without `replace`, another process's copy stays."""
     target = cache_folder(name)
     target.parent.mkdir(parents=True, exist_ok=True)
     with tempfile.TemporaryDirectory(prefix=f".{name}-", dir=target.parent) as scratch:

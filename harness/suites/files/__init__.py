@@ -24,7 +24,7 @@ def read_file(path: str | Path, options: ReadOptions = _DEFAULTS) -> Dataset:
 
 
 def read_path(path: str | Path, options: ReadOptions = _DEFAULTS) -> list[Dataset]:
-    """The data set in a file, or those in and below a folder, with X_TRAIN and X_TEST merged in that order."""
+    """The data set in a file, or those in and below a folder, where X_TRAIN and X_TEST make one."""
     from harness.suites.files.folders import find_datasets
     from harness.suites.files.formats import read_dataset
 

@@ -162,6 +162,11 @@ class Numbers:
         in_doubt = not self.declared and self.mark not in text and _EITHER_MARK.fullmatch(text)
         if _NUMBER[self.mark].fullmatch(text) and not in_doubt:
             return _to_float(text, self.mark)
+        if in_doubt:
+            flag = f"--decimal {'point' if self.mark == '.' else 'comma'}"
+            raise BadCell(
+                index, f"{quoted(cell)} is a number only if it groups thousands, which {flag} allows"
+            )
         if kind_of(text) is Kind.NUMBER:
             raise BadCell(
                 index, f"{quoted(cell)} does not fit the decimal mark {self.mark!r} (see --decimal)"

@@ -1,5 +1,6 @@
 """Sorts a table's columns by what they are for: first by the flags, then by names, then by content."""
 
+import re
 from dataclasses import dataclass, field
 
 from harness.suites.files.cells import Kind, kind_of, quoted
@@ -8,12 +9,13 @@ from harness.suites.files.options import NONE, ReadOptions
 from harness.suites.files.progressions import has_fractions, rises_evenly
 from harness.suites.files.tables import Table
 
+_WORDLESS = re.compile(r"\W*\d[\W\de]*")  # Such as `[1.5` or `2;`: a value with a fault, and not a name.
 _EDGE = 16  # Farther than this from both edges, a column without a telling name must hold values.
 
 
 @dataclass
 class Columns:
-    """Indices from 0. `texts` have no telling name, and `unused` are row numbers or left out by a flag."""
+    """Indices from 0. `texts` have no telling name, and `unused` are row numbers, margin or left out."""
 
     values: list[int] = field(default_factory=list)
     labels: list[int] = field(default_factory=list)
@@ -24,7 +26,7 @@ class Columns:
 
 
 def sort_columns(table: Table, options: ReadOptions) -> Columns:
-    """Every column, but for empty ones at the left edge."""
+    """Every column gets one place. Empty ones at the left edge are a margin, not a gap in every series."""
     columns = Columns(
         values=table.find_all(options.value_columns, "--value-columns"),
         ids=table.find_all(options.id_column, "--id-column"),
@@ -48,6 +50,7 @@ def sort_columns(table: Table, options: ReadOptions) -> Columns:
         None: columns.texts,
     }
     margin = next(index for index in range(table.width) if table.name(index) or any(table.column(index)))
+    columns.unused += range(margin)
     for index in range(margin, table.width):
         if index not in settled:
             by_role[_purpose(table, index, margin, after_time=bool(columns.times))].append(index)
@@ -78,9 +81,13 @@ def _purpose(table: Table, index: int, margin: int, after_time: bool) -> Role | 
         return Role.VALUES if after_time and numbers and name.lower() == "t" else named
     if kinds.count(Kind.TIME) > max(numbers, kinds.count(Kind.TEXT)):
         return Role.TIME
-    if named in (Role.ID, Role.CHANNEL) and not has_fractions(cells):
+    in_blocks = name.lower() == "sample" and len(cells) > 1 and cells[0] == cells[1]
+    if (named in (Role.ID, Role.CHANNEL) or in_blocks) and not has_fractions(cells):
         return Role.ID
-    if kinds.count(Kind.TEXT) > 2 * numbers:
+    wordless = sum(
+        kind is Kind.TEXT and bool(_WORDLESS.fullmatch(cell)) for kind, cell in zip(kinds, cells, strict=True)
+    )
+    if kinds.count(Kind.TEXT) - wordless > 2 * (numbers + wordless):
         return None
     unnamed_index = bool(table.header) and not name and index == margin
     if (named is Role.INDEX or unnamed_index) and (rises_evenly(cells) or not has_fractions(cells)):

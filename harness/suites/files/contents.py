@@ -101,7 +101,7 @@ def _without_padding(steps: Floats, index: int, contents: Contents) -> Floats:
 
 
 def _fill_gaps(steps: Floats, index: int, contents: Contents, allowed: bool) -> int:
-    """Interpolate in place, and count. Before a channel's first value and after its last, that value holds."""
+    """Interpolate in place, and count. A channel's first and last values hold out to the ends."""
     missing = np.isnan(steps)
     if missing.any() and not allowed:
         place = contents.locate(index, *np.argwhere(missing)[0])

@@ -22,15 +22,14 @@ def declared_format(text: Text) -> str | None:
     _, first = next(_filled_lines(text), (0, ""))
     if re.match(r"@(relation|attribute)\s", first, re.IGNORECASE):
         return "arff"
-    keywords = (
-        "problemname|timestamps|missing|univariate|dimensions?|equallength|serieslength|classlabel|data"
-    )
+    keywords = r"problemname|timestamps|missing|univariate|dimensions?|\w+length|\w+label|data"
     return "ts" if re.match(rf"@({keywords})(\s|$)", first, re.IGNORECASE) else None
 
 
 def split_declarations(text: Text, options: ReadOptions) -> tuple[list[Declaration], Iterator[Line]]:
     """The declarations, and the lines below @data."""
-    lines, declarations = _filled_lines(text), []
+    lines = _filled_lines(text)
+    declarations: list[Declaration] = []
     ignored = options.ignored_rows()
     for number, line in lines:
         keyword, *rest = line.split(maxsplit=1)
@@ -59,7 +58,7 @@ class Collector:
         check_values(self.size)
         if self.series and len(channels) != self.series[0].shape[1]:
             raise ValueError(
-                f"row {row} has {len(channels)} channel(s) and row {self.rows[0]} has {self.series[0].shape[1]}"
+                f"row {row} has {len(channels)} channel(s), and the first series {self.series[0].shape[1]}"
             )
         steps = np.full((length, len(channels)), np.nan)
         for channel, cells in enumerate(channels):

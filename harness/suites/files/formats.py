@@ -84,6 +84,8 @@ def _read_bytes(file: Path) -> bytes:
     except FileNotFoundError:
         beside = [path.name for path in file.parent.glob("*")]
         raise ValueError(f"{file} does not exist.{did_you_mean(file.name, beside)}") from None
+    except IsADirectoryError:
+        raise ValueError(f"{file} is a folder; name one file in it") from None
     except OSError as error:
         raise ValueError(f"{file} cannot be read: {error.strerror}") from None
     check_size(len(data), MAX_FILE_BYTES, str(file))

@@ -6,15 +6,16 @@ from statistics import median_low
 
 from harness.suites.files.cells import Kind, Row, extent, kind_of, quoted, rough_value
 from harness.suites.files.headings import Naming, Role, naming, role
-from harness.suites.files.progressions import is_axis, rises_evenly, stands_out
+from harness.suites.files.progressions import has_fractions, is_axis, rises_evenly, stands_out
 
-_COMMENT = re.compile(r"\s*(#+|%|//)(\s+|$)")
+_COMMENT = re.compile(r"\s*(#+|%|//|```\w*)(\s+|$)")
 _YEAR = re.compile(r"\s*(19|20)\d\d\s*")
+_OTHERWISE_DELIMITED = re.compile(r"\s*[-+\d.e]*\d([\s,;|]+[-+\d.e]*\d)+\s*")
 _SURELY_A_HEADER = 10  # This many whole numbers in even steps, above rows of fractions.
 
 
 def is_comment(cells: list[str]) -> bool:
-    """Whether a row starts with #, % or // and a space."""
+    """Whether a row starts with #, % or // and a space, or is a code fence."""
     return bool(_COMMENT.match(cells[0]))
 
 
@@ -69,22 +70,47 @@ def _start_of_data(head: list[Row], spaced: bool) -> int:
         if not numeric[index]:
             if index > start and extent(cells) >= max(width, 2) and all(words) and any(numeric[index:]):
                 return numeric.index(True, index)
-        elif spaced and mostly_numbers_first and words[0] and sum(words) > 1 and any(numeric[index + 1 :]):
-            start = numeric.index(True, index + 1)  # "Run 3 of May"
+        elif mostly_numbers_first and _is_title(cells, width, spaced) and any(numeric[index + 1 :]):
+            start = numeric.index(True, index + 1)
         elif not any(words) or extent(cells) >= width:
             break
-    # A row of missing values above the first numbers is data, and is refused or filled as such.
-    while start and _is_missing_data(head[start - 1][1], head[start][1], width):
+    while start and (
+        _is_faulty_data(head[start - 1][1], head[start][1], width) or _is_bare_name(head[: start + 1], width)
+    ):
         start -= 1
     return start
 
 
-def _is_missing_data(cells: list[str], below: list[str], width: int) -> bool:
-    kinds = list(map(kind_of, cells))
-    if set(kinds) <= {Kind.MISSING}:
+def _is_title(cells: list[str], width: int, spaced: bool) -> bool:
+    """Whether a row with a number is like `Run 3 of May`, or like `Rate,100` above much longer rows."""
+    if kind_of(cells[0]) is not Kind.TEXT or not cells[0][:1].isalpha():
+        return False
+    words = sum(kind_of(cell) is Kind.TEXT for cell in cells[:50])
+    return (spaced and words > 1) or (extent(cells) == 2 and width > 4)
+
+
+def _is_bare_name(rows: list[Row], width: int) -> bool:
+    """Whether the last row but one is a series with a name and no values, and not a title."""
+    *above, cells, below = (cells for _, cells in rows[-3:])
+    if extent(cells) > 1 or width == 1 or is_comment(cells) or kind_of(below[0]) is not Kind.TEXT:
+        return False
+    if above and extent(above[0]) >= width:
         return True
-    alike = all(kind in (Kind.MISSING, kind_of(cell)) for kind, cell in zip(kinds, below, strict=False))
-    return alike and len(cells) >= width > 1 and (kinds[0] is Kind.TIME or extent(cells) > 1)
+    return len(cells) >= width and " " not in cells[0] and not role(below[0])
+
+
+def _is_faulty_data(cells: list[str], below: list[str], width: int) -> bool:
+    """Whether a row without numbers is data all the same, to be refused or filled and not skipped."""
+    pairs = list(zip(map(kind_of, cells), map(kind_of, below), strict=False))
+    if all(kind_of(cell) is Kind.MISSING for cell in cells):
+        return not all(cell.strip() in ("", "-") for cell in cells)  # Dashes are units, or a rule.
+    if extent(cells) == 1 and _OTHERWISE_DELIMITED.fullmatch(cells[0]):
+        return True
+    if is_comment(cells) or not len(cells) >= width > 1:
+        return False
+    repeats = any(cell.strip() and cell == other for cell, other in zip(cells, below, strict=False))
+    alike = extent(cells) > 1 and all(kind in (Kind.MISSING, other) for kind, other in pairs)
+    return alike or (Kind.TIME, Kind.TIME) in pairs or (repeats and not any(map(role, cells)))
 
 
 def _names(cells: list[str], data: list[Row], spaced: bool) -> list[str]:
@@ -117,7 +143,7 @@ def _names_columns(rows: list[list[str]]) -> bool:
     rising = all(earlier < later for earlier, later in pairwise(map(rough_value, numbers)))
     for name, below in zip(first, second, strict=False):
         if kind_of(name) is Kind.TEXT and role(name) not in (None, Role.TOTAL) and not role(below):
-            return rising or kind_of(below) is not Kind.TEXT
+            return kind_of(below) is not Kind.TEXT or (rising and _are_steps(numbers))
     if not first[0].strip() and second[0].strip() and rising and numbers:
         from_zero = [cell.strip() for cell in numbers] == list(map(str, range(len(numbers))))
         indexed = kind_of(second[0]) is not Kind.NUMBER or second[0].strip() == "0"
@@ -126,6 +152,10 @@ def _names_columns(rows: list[list[str]]) -> bool:
         return False
     years = kind_of(first[0]) is Kind.TEXT and all(map(_YEAR.fullmatch, numbers))
     return years or (len(numbers) >= _SURELY_A_HEADER and stands_out(numbers, others))
+
+
+def _are_steps(numbers: list[str]) -> bool:
+    return not has_fractions(numbers) or rough_value(numbers[0]) == 0 or len(numbers) >= _SURELY_A_HEADER
 
 
 def _numbers(cells: list[str]) -> list[str]:

@@ -4,6 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 from enum import Enum, auto
+from itertools import pairwise
 
 from harness.suites.files.cells import Kind, kind_of
 
@@ -59,6 +60,7 @@ _CALENDAR = re.compile(
     r"|(nov|dec)(ember)?|(mon|tues?|wed(nes)?|thu(rs)?|fri|sat(ur)?|sun)(day)?)"
 )
 _AXES = re.compile(r"(.+ )?[xyz]|lat(itude)?|lon(gitude)?|lng")
+_STEP = re.compile(r"(?!lag)[a-z_ ]*(\d{4}-\d\d(?:-\d\d)?|\d{1,9})", re.IGNORECASE)
 _NUMBER = re.compile(r"\d+( \d+)*")
 
 
@@ -83,6 +85,20 @@ def naming(names: Sequence[str]) -> tuple[Naming, list[int]]:
     prefix = common.replace("#", "").strip()
     kind = next((kind for kind, pattern in _PREFIXES.items() if re.fullmatch(pattern, prefix)), None)
     return kind or Naming.NUMBERED, [index for index, stem in enumerate(stems) if stem != common]
+
+
+def step_order(names: Sequence[str]) -> list[int]:
+    """The positions of time steps by the numbers or ISO dates in their names: a pivot leaves t1, t10, t2.
+
+    Steps that start again (22, 23, 0, 1) or count backwards (t-2, t-1) stay as they are.
+    """
+    as_given = list(range(len(names)))
+    matches = [match for name in names if (match := _STEP.fullmatch(name))]
+    keys = [tuple(map(int, re.findall(r"\d+", match[1]))) for match in matches]
+    if len(set(keys)) < len(names) or naming(names)[1]:
+        return as_given
+    restarts = sum(later < earlier for earlier, later in pairwise(keys))
+    return as_given if restarts == 1 and keys[-1] < keys[0] else sorted(as_given, key=keys.__getitem__)
 
 
 def _stem(name: str) -> str:

@@ -1,16 +1,14 @@
 """Decides whether a table has a series a row, a series a column or long form, or says why it cannot."""
 
-from collections.abc import Iterable, Iterator
-from itertools import groupby, islice
-
-from harness.suites.files.cells import Kind, extent, kind_of, quoted
+from harness.suites.files.cells import Kind, kind_of, quoted
 from harness.suites.files.columns import Columns, describe_column
 from harness.suites.files.headings import Naming, Role, naming, role
 from harness.suites.files.options import Layout, ReadOptions
 from harness.suites.files.progressions import has_fractions, is_axis, stands_out
+from harness.suites.files.repetition import comes_in_blocks, find_id_and_time, repeats
 from harness.suites.files.tables import Table
 
-_FEW_COLUMNS = 12  # Fewer values than this, over ten times as many rows, hardly make a series a row.
+_FEW_COLUMNS = 12  # Fewer columns of values than this, over many more rows, may well be series.
 _ROWS_OR_COLUMNS = "give --layout rows if each row is a series, or --layout columns if each column is one"
 
 
@@ -22,16 +20,11 @@ def settle_layout(table: Table, columns: Columns, options: ReadOptions, label_fi
     elif layout == "auto" and label_first and not (table.header and columns.times):
         layout = "rows"
     elif layout == "auto":
+        _refuse_unnamed_long_form(table, columns)
         layout = (_by_header if table.header else _without_header)(table, columns, options)
 
-    if layout == "long" and not columns.ids:
-        columns.ids = (columns.texts or columns.labels)[:1]
-        if not columns.ids and not table.header:
-            raise ValueError(
-                "name the column that tells the series apart with --id-column, as in --id-column 1"
-            )
-    elif layout == "long" and not options.id_column:
-        columns.ids = [index for index in columns.ids if _repeats(table.scan([index]))] or columns.ids
+    if layout == "long" and not options.id_column:
+        _choose_ids(table, columns, options)
     if layout == "rows" and label_first and not options.labels and not columns.labels:
         _take_first_as_label(table, columns, options)
     if not options.value_columns:
@@ -48,27 +41,28 @@ def _by_header(table: Table, columns: Columns, options: ReadOptions) -> Layout:
     if style is Naming.STEPS or (role(table.header[-1]) is Role.VALUES and table.width > len(table.header)):
         return "rows"
     tall = table.has_more_rows_than(width)
-    narrow = width < _FEW_COLUMNS and table.has_more_rows_than(10 * width - 1)
+    slim = width < _FEW_COLUMNS and table.has_more_rows_than(3 * width)
+    narrow = slim and table.has_more_rows_than(10 * width)
     keys = columns.ids or columns.texts[:1] or columns.labels[:1]
-    grouped = any(_repeats(table.scan([index])) for index in columns.ids)
+    grouped = any(repeats(table.scan([index])) for index in columns.ids)
     if columns.times:
         dated = any(Kind.NUMBER not in map(kind_of, table.column(index)) for index in columns.times)
         if style is Naming.NUMBERED and dated and not narrow and not options.time_column:
             if not tall or (keys and not grouped):
                 return "rows"
-        elif grouped or (keys and _repeats(table.scan(columns.times)) and _repeats(table.scan(keys))):
+        elif grouped or (keys and repeats(table.scan(columns.times)) and repeats(table.scan(keys))):
             return "long"
-        elif keys and not columns.ids and _comes_in_blocks(table.scan(keys)):
+        elif keys and not columns.ids and comes_in_blocks(table.scan(keys)):
             raise ValueError(
                 f"{describe_column(table, keys[0])} may tell series apart; give --id-column {keys[0] + 1} "
                 "if it does, or --layout columns if each column is one series"
             )
-        elif not (keys and dated and width > 1 and not _repeats(table.scan(keys))):
+        elif not (keys and dated and width > 1 and not repeats(table.scan(keys))):
             return "columns"
     elif grouped and (style in (Naming.WORDS, Naming.CHANNELS)) and width < _FEW_COLUMNS:
         return "long"
     elif keys:
-        if (width == 1 or style is Naming.CHANNELS) and _repeats(table.scan(keys)):
+        if (width == 1 or style is Naming.CHANNELS or (grouped and slim)) and repeats(table.scan(keys)):
             raise ValueError(
                 f"{describe_column(table, keys[0])} repeats; give --id-column {keys[0] + 1} if it names the "
                 "series and each row is a time step, or else --layout rows or --layout columns"
@@ -78,7 +72,7 @@ def _by_header(table: Table, columns: Columns, options: ReadOptions) -> Layout:
         )
         if width > 1 and not (tall and (style is Naming.SERIES or (numbered_rows and style is Naming.WORDS))):
             return "rows"
-    elif style is Naming.NUMBERED and not narrow:
+    elif style is Naming.NUMBERED and not slim:
         return "rows"
     elif style is Naming.SERIES or width == 1 or (style is Naming.WORDS and tall):
         return "columns"
@@ -93,16 +87,12 @@ def _without_header(table: Table, columns: Columns, options: ReadOptions) -> Lay
         return "columns"
     if columns.labels:
         return "rows"
-    if _looks_long(table, columns):
-        raise ValueError(
-            "its first column repeats, as in long form; give --id-column 1 (and --time-column 2, if that holds "
-            "times) if each row is a time step, or --layout rows if each row is a series"
-        )
     if width == 1 and columns.times and not columns.texts:
         return "columns"
     if width == 1 and table.has_more_rows_than(1):
         raise ValueError(
-            f"it has one value a row; {_ROWS_OR_COLUMNS}, or the right --delimiter if a row holds more"
+            f"it has one value a row; {_ROWS_OR_COLUMNS}, --id-column if a column names the series, "
+            "or the right --delimiter"
         )
     if columns.times and not columns.texts and table.has_more_rows_than(width):
         place = describe_column(table, columns.times[0])
@@ -112,23 +102,39 @@ def _without_header(table: Table, columns: Columns, options: ReadOptions) -> Lay
     if not options.value_columns and is_axis(first, others) and tall_or_whole:
         number = columns.values[0] + 1
         raise ValueError(
-            f"column {number} rises evenly; give --time-column {number} if it is the time and each column is a "
-            f"series, --ignore-columns {number} if it numbers the series, or --layout rows if it holds values"
+            f"column {number} rises evenly; give --time-column {number} if it is the time and each column "
+            f"is a series, --ignore-columns {number} if it numbers the series, or else --layout rows"
         )
     return "rows"
 
 
-def _looks_long(table: Table, columns: Columns) -> bool:
-    """Whether a name or whole number repeats over few columns, with the time beside it or a lone value."""
-    keys = table.column(0)
-    if table.width > 6 or table.width < 2 or has_fractions(keys) or 3 * len(set(keys)) > len(keys):
-        return False
-    if len({extent(cells) for _, cells in table.sample}) > 1:
-        return False
-    times = [time for key, time in zip(keys, table.column(1), strict=True) if key == keys[0]]
-    if table.width == 2:
-        return 0 in columns.texts
-    return 1 in columns.times or is_axis(times, [table.column(2)]) or times[:3] in (list("012"), list("123"))
+def _refuse_unnamed_long_form(table: Table, columns: Columns) -> None:
+    if columns.ids or (table.header and columns.times):
+        return
+    if pair := find_id_and_time(table, columns.values + columns.texts + columns.times + columns.labels):
+        raise ValueError(
+            f"it looks like long form; give --id-column {pair[0] + 1} --time-column {pair[1] + 1} if it is, "
+            f"and if not, {_ROWS_OR_COLUMNS}"
+        )
+
+
+def _choose_ids(table: Table, columns: Columns, options: ReadOptions) -> None:
+    """For long form without --id-column. A column that never repeats numbers the rows."""
+    repeating = [index for index in columns.ids if repeats(table.scan([index]))]
+    if columns.ids:
+        columns.unused += [index for index in columns.ids if repeating and index not in repeating]
+        columns.ids = repeating or columns.ids
+    elif (
+        not columns.times
+        and not options.time_column
+        and (pair := find_id_and_time(table, range(table.width)))
+    ):
+        columns.ids, columns.times = [pair[0]], [pair[1]]
+        columns.values = [index for index in columns.values if index not in pair]
+    else:
+        columns.ids = (columns.texts or columns.labels)[:1]
+    if not columns.values or not (columns.ids or table.header):
+        raise ValueError("name the column that tells the series apart, as in --id-column 1")
 
 
 def _take_first_as_label(table: Table, columns: Columns, options: ReadOptions) -> None:
@@ -139,7 +145,7 @@ def _take_first_as_label(table: Table, columns: Columns, options: ReadOptions) -
     columns.labels = [group.pop(0)]
     if has_fractions(table.column(columns.labels[0])):
         raise ValueError(
-            f"its name says that a class label comes first, but column {columns.labels[0] + 1} holds fractions; "
+            f"by its name it has labels first, but column {columns.labels[0] + 1} holds fractions; "
             "give --labels none if they are values, or --labels first if they are labels"
         )
     if not columns.values:
@@ -162,21 +168,6 @@ def _refuse_strays(table: Table, columns: Columns, layout: Layout, options: Read
     channels = [index for index in columns.ids if role(table.name(index)) is Role.CHANNEL]
     if layout == "long" and channels and len(columns.ids) > 1 and not options.id_column:
         raise ValueError(
-            f"{describe_column(table, channels[0])} names channels; give each channel a column of its own, or "
+            f"{describe_column(table, channels[0])} names channels; give each a column of its own, or "
             f"--id-column {','.join(str(index + 1) for index in columns.ids)} to make each a series"
         )
-
-
-def _repeats(keys: Iterable[tuple[str, ...]]) -> bool:
-    seen = set()
-    for key in keys:
-        if key in seen:
-            return True
-        seen.add(key)
-    return False
-
-
-def _comes_in_blocks(keys: Iterator[tuple[str, ...]]) -> bool:
-    """Whether there are several keys, each on neighbouring rows only, and not all on just one."""
-    blocks = [(key, sum(1 for _ in rows)) for key, rows in islice(groupby(keys), 50)]
-    return len(blocks) > 1 and not _repeats(key for key, _ in blocks) and any(size > 1 for _, size in blocks)

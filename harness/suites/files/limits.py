@@ -5,7 +5,7 @@ MAX_WORKBOOK_BYTES = 2**28  # Unpacked: about six million cells, which take a mi
 MAX_LENGTH = 100_000
 MAX_SERIES = 1_000_000
 MAX_VALUES = 2**27  # A gibibyte in memory.
-MAX_CELLS_IN_A_ROW = MAX_SERIES + 100
+MAX_CELLS_IN_A_ROW = MAX_LENGTH + 100  # With room for names and labels.
 
 
 def check_size(size: int, limit: int, what: str = "the file") -> None:

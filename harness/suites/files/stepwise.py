@@ -1,12 +1,15 @@
 """The two layouts with a time step a row: a series a column, and long form."""
 
+from itertools import groupby
+
 import numpy as np
 
 from exact.arrays import Floats, Integers
 from harness.suites.files.cells import Row, as_label, listed
 from harness.suites.files.columns import Columns, describe_column
 from harness.suites.files.contents import Contents
-from harness.suites.files.grids import Grid, Request, read_grid
+from harness.suites.files.grid_reading import Request, read_grid
+from harness.suites.files.grids import Grid
 from harness.suites.files.headings import is_cyclic
 from harness.suites.files.limits import MAX_LENGTH, MAX_VALUES, check_shape
 from harness.suites.files.options import ReadOptions
@@ -23,11 +26,11 @@ def series_in_columns(
     check_shape(0, len(matrix))
     (order,), notes = _in_time_order(table, columns, grid, [np.arange(len(matrix))])
     _refuse_unnamed_time(table, columns, matrix, options)
-    empty = np.isnan(matrix).all(axis=0)
+    filled = np.count_nonzero(~np.isnan(matrix), axis=0).tolist()
     kept = [
         position
         for position, index in enumerate(columns.values)
-        if not empty[position] or table.name(index) or any(table.column(index))
+        if filled[position] or table.name(index) or any(table.column(index))
     ]
     indices = [columns.values[position] for position in kept]
     labels = None
@@ -43,14 +46,23 @@ def series_in_columns(
     def locate(series: int, step: int, _: int) -> str:
         return f"row {grid.rows[order[step]]}, column {indices[series] + 1}"
 
-    return Contents(matrix.T[np.ix_(kept, order)], labels, locate, ["a series a column", *notes])
+    return Contents(
+        matrix.T[np.ix_(np.array(kept, dtype=np.int64), order)], labels, locate, ["a series a column", *notes]
+    )
 
 
 def series_in_long_form(table: Table, columns: Columns, options: ReadOptions) -> Contents:
     """Rows with the same id make a series, and the columns of values are its channels."""
+    _, first_block = next(groupby(table.scan(columns.ids)))
+    check_shape(0, sum(1 for _ in first_block))  # Before the whole of one long recording is read.
     texts = list(dict.fromkeys(columns.ids + columns.times + columns.labels))
     grid, matrix = _read(table, columns, texts, options, MAX_VALUES + 1)
     members, notes = _in_time_order(table, columns, grid, _group(grid, columns.ids))
+    if len(members) == len(matrix) > 1:
+        raise ValueError(
+            f"every row has an id of its own in {listed('column', columns.ids)}; choose another --id-column, "
+            "or another --layout"
+        )
     _refuse_unnamed_time(table, columns, matrix[members[0]], options)
     series = [matrix[rows] for rows in members]
     if len(columns.values) > 1 and not options.value_columns:
@@ -121,15 +133,15 @@ def _refuse_unnamed_time(table: Table, columns: Columns, steps: Floats, options:
     if is_axis(first, others):
         number = columns.values[0] + 1
         raise ValueError(
-            f"{describe_column(table, number - 1)} rises evenly; give --time-column {number} if it is the time, "
-            "or --time-column none if it holds values"
+            f"{describe_column(table, number - 1)} rises evenly; give --time-column {number} if it is the "
+            "time, or --time-column none if it holds values"
         )
 
 
 def _refuse_constant_channel(table: Table, columns: Columns, series: list[Floats]) -> None:
     """A number that differs between series and never within one describes them, like an age."""
     constant = np.logical_and.reduce([(member == member[0]).all(axis=0) for member in series])
-    differs = np.ptp([member[0] for member in series], axis=0) > 0
+    differs = np.any([member[0] != series[0][0] for member in series], axis=0)
     if not constant.all() and (constant & differs).any():
         index = columns.values[np.argmax(constant & differs)]
         raise ValueError(

@@ -13,6 +13,7 @@ from heuristics.suggestions import did_you_mean
 _SAMPLE_ROWS = 200
 _SAMPLE_CELLS = 2000
 _FEWEST_SAMPLE_ROWS = 12
+_SURE_REPEAT = 10  # A shorter row that equals a header of numbers may be a series.
 
 
 class Table:
@@ -25,7 +26,8 @@ class Table:
         header: The names of the columns; empty if there are none.
         sample: The first data rows.
         width: The number of columns in the header and the sample.
-        notes: What was skipped.
+        notes: What was skipped above the data.
+        footer: The rows of text below the data, from 0, once the table has been gone through.
     """
 
     def __init__(self, source: Iterable[Row], delimiter: str | None, options: ReadOptions) -> None:
@@ -35,12 +37,15 @@ class Table:
         self.header = [name.strip() for name in header[1][: extent(header[1])]] if header else []
         self.notes = [f"header in row {header[0]}"] if header else []
         self._first, self._named_rows = data[0][0], kind_of(data[0][1][0]) is Kind.TEXT
+        could_be_data = len(self.header) < _SURE_REPEAT and set(map(kind_of, self.header)) == {Kind.NUMBER}
+        self._repeated_header = None if could_be_data else self.header
         self._wide = extent(data[0][1]) > 1
         skipped = [
             row[0] - 1 for row in head if row[0] < self._first and not (header and row[0] == header[0])
         ]
         if skipped:
             self.notes.append(f"text in {listed('row', skipped)} skipped")
+        self.footer: list[int] = []
         self.sample = list(self._data(data))
         if not self.sample:
             raise ValueError("it holds no numbers below the header")
@@ -100,7 +105,7 @@ class Table:
         sentences: list[Row] = []
         for row in rows:
             cells = row[1]
-            if is_comment(cells) or cells == self.header:
+            if is_comment(cells) or cells == self._repeated_header:
                 continue
             if " " in cells[0] and self._is_sentence(cells):
                 sentences.append(row)
@@ -109,6 +114,7 @@ class Table:
                 yield from sentences
                 sentences.clear()
             yield row
+        self.footer = [number - 1 for number, _ in sentences] or self.footer
 
     def _is_sentence(self, cells: list[str]) -> bool:
         if not self._wide or extent(cells) > 1 or kind_of(cells[0]) is not Kind.TEXT:

@@ -6,8 +6,9 @@ from dataclasses import replace
 from harness.suites.files.cells import Row, listed, quoted
 from harness.suites.files.columns import Columns, sort_columns
 from harness.suites.files.contents import Contents
-from harness.suites.files.grids import Grid, Request, column_at, read_grid
-from harness.suites.files.headings import Role, role
+from harness.suites.files.grid_reading import Request, column_at, read_grid
+from harness.suites.files.grids import Grid
+from harness.suites.files.headings import Role, role, step_order
 from harness.suites.files.layouts import settle_layout
 from harness.suites.files.limits import MAX_SERIES, check_shape
 from harness.suites.files.options import NONE, ReadOptions
@@ -42,6 +43,7 @@ def read_table(
             )
         contents, used = series_in_columns(table, columns, options, label_row), columns.times
     others = {*columns.labels, *columns.ids, *columns.times, *columns.texts, *columns.unused} - set(used)
+    notes += [f"text in {listed('row', table.footer)} skipped"] if table.footer else []
     notes += [f"{listed('column', sorted(others))} ignored"] if others else []
     return replace(contents, notes=contents.notes + table.notes + notes)
 
@@ -51,12 +53,17 @@ def _series_in_rows(table: Table, columns: Columns, options: ReadOptions) -> Con
     open_ended = columns.values[-1] == table.width - 1 and (
         not table.header or role(table.header[-1]) is Role.VALUES
     )
+    notes = []
+    if table.header and not open_ended and not options.value_columns:
+        order = step_order([table.name(index) for index in columns.values])
+        notes += ["time steps sorted by their names"] * (order != sorted(order))
+        columns.values = [columns.values[position] for position in order]
     names = [] if options.layout == "rows" else columns.ids + columns.texts
     request = Request(
         columns.values,
         columns.labels + names,
         beyond="ignored" if options.value_columns else "values" if open_ended else "refused",
-        ragged=True,
+        ragged=columns.values == sorted(columns.values),
         most_rows=MAX_SERIES + 1,
     )
     grid = read_grid(table, request, options.decimal)
@@ -67,11 +74,14 @@ def _series_in_rows(table: Table, columns: Columns, options: ReadOptions) -> Con
                 f"row {grid.rows[-1]} is called {quoted(name)} and may sum up the others; leave it out with "
                 f"--ignore-rows {grid.rows[-1]}, or keep it with --layout rows"
             )
-    labels, notes = None, []
+    labels = None
     for index in columns.labels:
-        labels, notes = grid.spelled(index, "label").at(slice(None)), [f"labels in column {index + 1}"]
+        labels = grid.spelled(index, "label").at(slice(None))
+        notes.insert(0, f"labels in column {index + 1}")
     if not labels and not table.header and not options.labels and _starts_with_classes(grid):
-        notes = [f"column {columns.values[0] + 1} taken as values (if it holds classes, give --labels first)"]
+        notes += [
+            f"column {columns.values[0] + 1} taken as values (if it holds classes, give --labels first)"
+        ]
 
     def locate(series: int, step: int, _: int) -> str:
         return f"row {grid.rows[series]}, column {column_at(columns.values, step) + 1}"

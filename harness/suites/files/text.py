@@ -6,7 +6,7 @@ import io
 import re
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
-from itertools import islice
+from itertools import chain, islice
 
 from harness.suites.files.cells import Kind, Row, kind_of
 from harness.suites.files.limits import MAX_CELLS_IN_A_ROW, check_shape
@@ -18,7 +18,7 @@ _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8-sig"),
 )
-_LEGACY_ENCODINGS = ("cp1252", "latin-1")
+_LEGACY = "harness-cp1252"
 _DELIMITERS = (
     "\t;|, "  # Where two fit equally well, the earlier one wins. A space stands for any run of them.
 )
@@ -36,30 +36,42 @@ class Text:
 
     def lines(self) -> Iterator[str]:
         """The lines, with any kind of line end turned into a newline."""
-        for line in io.TextIOWrapper(io.BytesIO(self.data), self.encoding):
+        for line in io.TextIOWrapper(io.BytesIO(self.data), self.encoding, _LEGACY):
             yield line if line.isascii() and "\x1a" not in line else line.translate(_INVISIBLE)
 
 
 def decode(data: bytes, encoding: str | None) -> Text:
-    """Go by the byte-order mark, then `encoding`, then UTF-8. Digits are the same in all legacy code pages."""
+    """Go by the byte-order mark, then `encoding`, then UTF-8. All legacy code pages agree on digits."""
     known = next((name for mark, name in _BYTE_ORDER_MARKS if data.startswith(mark)), encoding)
     head = data[:4096]
     if known is None and head.count(0) > len(head) // 4:
         known = "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
-    for candidate in [known] if known else ["utf-8", *_LEGACY_ENCODINGS]:
-        try:
-            binary = any("\0" in part for part in codecs.iterdecode(_chunks(data), candidate))
-        except UnicodeError:
-            continue
-        if binary:
-            raise ValueError("it is not text, nor an .xlsx or .npy file; save it as one of these")
-        guessed = not known and candidate in _LEGACY_ENCODINGS
-        return Text(data, candidate, (f"text taken as {candidate} (see --encoding)",) if guessed else ())
-    raise ValueError(f"it is not valid {known} text; it may be cut short, or need another --encoding")
+    try:
+        _require_text(data, known or "utf-8")
+    except UnicodeError:
+        if known not in (None, "utf-8-sig"):
+            raise ValueError(
+                f"it is not valid {known}; it may be cut short, or need another --encoding"
+            ) from None
+        _require_text(data, "latin-1")
+        return Text(data, known or "utf-8", ("text that is not UTF-8 taken as cp1252 (see --encoding)",))
+    return Text(data, known or "utf-8")
 
 
-def _chunks(data: bytes) -> Iterator[bytes]:
-    return (data[start : start + 2**20] for start in range(0, len(data), 2**20))
+def _require_text(data: bytes, encoding: str) -> None:
+    chunks = (data[start : start + 2**20] for start in range(0, len(data), 2**20))
+    if any("\0" in part for part in codecs.iterdecode(chunks, encoding)):
+        raise ValueError("it has NUL bytes, so it is not text, nor is it an .xlsx or .npy file")
+
+
+def _as_legacy(error: UnicodeError) -> tuple[str, int]:
+    """Byte by byte, so that a name stays the same in a file that was pasted together from two encodings."""
+    assert isinstance(error, UnicodeDecodeError)
+    byte = error.object[error.start : error.start + 1]
+    return byte.decode("cp1252", "ignore") or byte.decode("latin-1"), error.start + 1
+
+
+codecs.register_error(_LEGACY, _as_legacy)
 
 
 class Delimited:
@@ -93,19 +105,18 @@ def _split(line: str, following: Iterable[str], delimiter: str) -> list[str]:
     """The cells of the row that starts with `line`. A quoted cell may go on in the following lines."""
     if '"' not in line or line.startswith("# "):
         return line.split() if delimiter == " " else line.rstrip("\n").split(delimiter)
-
-    def record() -> Iterator[str]:
-        yield line.strip().replace("\t", " ") if delimiter == " " else line.rstrip(" \n") + "\n"
-        for later in following:  # `yield from` would close the file's lines together with this generator.
-            yield later
-
-    return next(csv.reader(record(), delimiter=delimiter, skipinitialspace=True, strict=True))
+    first = line.strip().replace("\t", " ") if delimiter == " " else line.rstrip(" \n") + "\n"
+    return next(
+        csv.reader(chain([first], following), delimiter=delimiter, skipinitialspace=True, strict=True)
+    )
 
 
 def _detect_delimiter(lines: list[str], decimal: str | None) -> str:
     """The one that leaves the most digits in cells that are numbers or times."""
 
     def digits(line: str, delimiter: str) -> int:
+        if delimiter not in line.strip():
+            return 0
         try:
             cells = _split(line.strip(), (), delimiter)
         except csv.Error:
@@ -113,7 +124,7 @@ def _detect_delimiter(lines: list[str], decimal: str | None) -> str:
         numbers = [cell for cell in cells if kind_of(cell) in (Kind.NUMBER, Kind.TIME)]
         if len(cells) < 2 or (delimiter == " " and len(numbers) < 2 and "," in line):
             return 0
-        return sum(character.isdigit() for cell in numbers for character in cell)
+        return sum(map(str.isdigit, "".join(numbers)))
 
     sample = lines[-3:] + lines[: -3 : max(1, len(lines) // 6)]
     scores = {delimiter: sum(digits(line, delimiter) for line in sample) for delimiter in _DELIMITERS}

@@ -14,6 +14,7 @@ from harness.suites.files.cells import CLOCK, MISSING, quoted, rough_value
 from harness.suites.files.grids import Coded
 
 _DAYS = (
+    "",  # Times of day alone.
     *("%Y %m %d", "%d %m %Y", "%m %d %Y", "%d %m %y", "%m %d %y", "%Y %m", "%m %Y"),
     *("%d %b %Y", "%d %B %Y", "%b %d %Y", "%B %d %Y", "%d %b %y", "%b %Y", "%B %Y", "%b %y"),
 )
@@ -120,12 +121,12 @@ def _with_day(pattern: str) -> Callable[[str], float]:
     def day(text: str) -> float:
         words = re.sub(r"[\W_]+|^\w+day\b|T$|\bUTC$", " ", text).strip()
         with suppress(ValueError):
-            return datetime.strptime(words, pattern).replace(tzinfo=UTC).timestamp() if words else 0
+            return datetime.strptime(words, pattern).replace(tzinfo=UTC).timestamp()
         return math.nan
 
     def parse(text: str) -> float:
         if not (clock := CLOCK.search(text)):
-            return day(text) if text.lower() not in MISSING else math.nan
+            return day(text) if pattern else math.nan
         hours, minutes, seconds, *_ = [*map(rough_value, clock[0].lower().rstrip("apm ").split(":")), 0]
         if clock[0][-1] in "mM":
             hours = hours % 12 + 12 * (clock[0][-2] in "pP")

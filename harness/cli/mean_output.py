@@ -1,0 +1,52 @@
+"""Writes a mean to a file."""
+
+import io
+import json
+import os
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from exact.arrays import Floats
+from harness.report.files import write_atomically
+
+_DELIMITERS = {".csv": ",", ".tsv": "\t", ".txt": " "}
+
+
+def check_targets(source: Path, out: Path | None, plot: Path | None) -> tuple[Path | None, Path | None]:
+    """The two paths, if they can be written. It is better to fail now than after the work."""
+    return (
+        out and _checked(source, "--out", out, (*_DELIMITERS, ".npy", ".json")),
+        plot and _checked(source, "--plot", plot, (".png", ".pdf")),
+    )
+
+
+def write_mean(path: Path, values: Floats, record: Mapping[str, Any]) -> None:
+    """With all digits. A table reads back as this one series: a row, or long form if it has channels."""
+    if path.suffix == ".npy":
+        stream = io.BytesIO()
+        np.save(stream, values)
+        content = stream.getvalue()
+    elif path.suffix == ".json":
+        content = f"{json.dumps(record)}\n".encode()
+    else:
+        rows = [values.tolist()]
+        if values.ndim == 2:
+            rows = [["series", "step", *(f"channel_{number + 1}" for number in range(values.shape[1]))]]
+            rows += [["mean", step, *point] for step, point in enumerate(values.tolist())]
+        content = "".join(_DELIMITERS[path.suffix].join(map(str, row)) + "\n" for row in rows).encode()
+    write_atomically(path, content)
+
+
+def _checked(source: Path, flag: str, target: Path, suffixes: tuple[str, ...]) -> Path:
+    target, source = target.expanduser(), source.expanduser()
+    if target.suffix not in suffixes or target.is_dir():
+        raise ValueError(f"{flag} takes a file that ends in {', '.join(suffixes)}, not {str(target)!r}")
+    if target.exists() and source.exists() and target.samefile(source):
+        raise ValueError(f"{flag} would overwrite the input, {source}; choose another file")
+    folder = next(parent for parent in target.absolute().parents if parent.exists())
+    if not (folder.is_dir() and os.access(folder, os.W_OK)):
+        raise ValueError(f"{flag}: cannot write in {folder}")
+    return target
