@@ -11,6 +11,7 @@ from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn, T
 from rich.text import Text
 
 _LOG_SECONDS = 15
+_CONSOLE = Console(stderr=True)
 
 
 def warn(text: str, heading: str = "warning") -> None:
@@ -42,8 +43,7 @@ class Commentary:
     @contextmanager
     def progress(self, total: int) -> Iterator[Callable[[], None]]:
         """A bar with the time left, and the function that advances it. A log gets a line now and then."""
-        console = Console(stderr=True)
-        live = console.is_terminal or console.is_jupyter
+        live = _CONSOLE.is_terminal or _CONSOLE.is_jupyter
         bar = Progress(
             *(
                 BarColumn(),
@@ -52,7 +52,7 @@ class Commentary:
                 TimeRemainingColumn(),
                 TextColumn("left"),
             ),
-            console=console,
+            console=_CONSOLE,
             transient=True,
             refresh_per_second=4,
             speed_estimate_period=600,
@@ -76,7 +76,7 @@ class Commentary:
 
 
 def _print(text: Text) -> None:
-    Console(stderr=True).print(text, soft_wrap=True)
+    _CONSOLE.print(text, soft_wrap=True)
 
 
 def printable(text: str) -> str:

@@ -50,7 +50,7 @@ def run(
     reading: ReadOptions,
 ) -> None:
     """Run algorithms on a suite or on your data, and measure them against the exact mean."""
-    options = {
+    options: dict[str, Any] = {
         name: ",".join(value) if name in _LISTS and value else value for name, value in locals().items()
     }
 

@@ -13,7 +13,6 @@ from harness.running.steps import JobBuilder
 from harness.running.store import open_store
 from harness.suites.sampling import Sampling
 from harness.terminal import Commentary
-from heuristics.registry import default_registry
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -44,7 +43,7 @@ def probe(
         Commentary(progress),
     )
     label = getattr(getattr(function, "func", function), "__name__", type(function).__name__)
-    builder = JobBuilder(default_registry())
+    builder = JobBuilder()
     builder.add(label, function, {})
     job = builder.build(probing=True, decompose=False, budget=Budget(), timeout=math.inf)
     suite = read_suite(request, commentary)
@@ -55,6 +54,5 @@ def probe(
 
 def _refuse_failure(task: Task, result: Result) -> None:
     if result.outcome.status != "ok":
-        raise RuntimeError(
-            f"{result.label} failed on sample {task.key.sample} of {task.key.group!r}:\n{result.outcome.message}"
-        )
+        where = f"sample {task.key.sample} of {task.key.group!r}"
+        raise RuntimeError(f"{result.label} failed on {where}:\n{result.outcome.message}")

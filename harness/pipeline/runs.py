@@ -65,10 +65,14 @@ def run(
         budget_in_gib(exact_seconds, exact_memory),
     )
     files = [plugin] if isinstance(plugin, str | os.PathLike) else list(plugin or ())
-    flags = {"decompose": decompose or None, "exact_seconds": exact_seconds, "exact_memory": exact_memory}
+    flags: dict[str, Any] = {
+        "decompose": decompose or None,
+        "exact_seconds": exact_seconds,
+        "exact_memory": exact_memory,
+    }
     flags["timeout"] = None if timeout is None else str(timeout)
     registry = registry_with(files)
-    builder = JobBuilder(registry)
+    builder = JobBuilder()
     for given in listed("algos", algos):
         algorithm = resolve(given, registry)
         builder.add(

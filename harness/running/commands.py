@@ -8,11 +8,12 @@ INSTANCES = "instances"
 
 
 def command_for(options: Mapping[str, Any]) -> str:
-    """A shell command; or a Python call, if INSTANCES holds expressions for algorithms that have no name there."""
+    """A shell command; or a Python call, if there are INSTANCES: expressions that make algorithms."""
     given = {name: value for name, value in options.items() if value is not None and value != []}
     if INSTANCES in given:
         algos = ", ".join([*map(repr, given.pop("algos", [])), *given.pop(INSTANCES)])
-        return f"harness.run({', '.join([f'[{algos}]', *(f'{name}={value!r}' for name, value in given.items())])})"
+        keywords = "".join(f", {name}={value!r}" for name, value in given.items())
+        return f"harness.run([{algos}]{keywords})"
     words = ["harness", "run"]
     for name, value in given.items():
         flag = name.replace("_", "-")

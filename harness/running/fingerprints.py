@@ -16,7 +16,7 @@ from harness.running.sources import Footprint, footprint, read_source, top_level
 
 _CLASS_BOOKKEEPING = frozenset(
     {"__dict__", "__weakref__", "__module__", "__doc__", "__firstlineno__", "__slotnames__", "_abc_impl"}
-    | {"__annotations__", "__dataclass_fields__", "__dataclass_params__"}
+    | {"__annotations__", "__annotations_cache__", "__dataclass_fields__", "__dataclass_params__"}
 )
 
 

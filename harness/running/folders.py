@@ -55,7 +55,8 @@ def conflict(facts: Mapping[str, Any], suite: Suite, probing: bool) -> str | Non
         if stored[name] != given[name]:
             return f"a run on other data: the values of {name!r} have changed, or were read in another way"
     if stored.keys() - given.keys() and given.keys() - stored.keys():
-        return f"a run on other data, such as {min(stored.keys() - given.keys())!r} (to add sets, name the old too)"
+        other = min(stored.keys() - given.keys())
+        return f"a run on other data, such as {other!r} (to add data sets, name the earlier ones too)"
     return None
 
 

@@ -5,7 +5,10 @@ from collections.abc import Callable, Generator, Iterator
 from contextlib import closing, suppress
 from itertools import islice
 from queue import Empty, SimpleQueue
+from tempfile import TemporaryDirectory
+from typing import Any, cast
 
+from exact.warping import weighted_cost
 from harness.running.job import Event, Job, Task
 from harness.running.slot import Slot
 
@@ -20,10 +23,13 @@ def run_locally(
     waiting: SimpleQueue[Task | None] = SimpleQueue()
     events: SimpleQueue[Event | BaseException] = SimpleQueue()
     stop = threading.Event()
+    # Numba caches beside the code or else in the home folder. If neither is writable, share a cache for now.
+    cache = None if cast(Any, weighted_cost).stats.cache_path else TemporaryDirectory(prefix="harness-")
+    environment = {"NUMBA_CACHE_DIR": cache.name} if cache else {}
 
     def work() -> None:
         try:
-            with closing(Slot(job, stop.is_set, compiling, {})) as slot:
+            with closing(Slot(job, stop.is_set, compiling, environment)) as slot:
                 while (task := waiting.get()) and not stop.is_set():
                     for record in slot.run(task):
                         events.put(Event(task, record))
@@ -56,3 +62,5 @@ def run_locally(
             waiting.put(None)
         for thread in threads:
             thread.join()
+        if cache:
+            cache.cleanup()

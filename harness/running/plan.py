@@ -16,7 +16,7 @@ def count_tasks(suite: Suite, store: Store) -> int:
 
 
 def plan_tasks(suite: Suite, store: Store) -> Iterator[Task]:
-    """The groups take turns, so that an unfinished run covers them evenly and the time left is well estimated."""
+    """The groups take turns, so an unfinished run covers them evenly and the time left is easy to tell."""
     for turn in zip_longest(*(_tasks_of(group, store) for group in suite.groups)):
         yield from filter(None, turn)
 

@@ -94,7 +94,8 @@ def _measurements(database: sqlite3.Connection) -> "pd.DataFrame":
 
 def _notices(database: sqlite3.Connection, decompose: bool) -> Iterator[str]:
     unsolved = database.execute(
-        "SELECT length > 0, status = ?, count(*), min(message) FROM optima WHERE status != 'ok' GROUP BY 1, 2",
+        "SELECT length > 0, status = ?, count(*), min(message) FROM optima "
+        "WHERE status != 'ok' GROUP BY 1, 2",
         (OUT_OF_REACH,),
     )
     for at_length, refused, count, reason in unsolved.fetchall():
@@ -104,8 +105,8 @@ def _notices(database: sqlite3.Connection, decompose: bool) -> Iterator[str]:
         effect = "those errors are not decomposed" if at_length else "their reference is the best cost known"
         if refused:
             yield (
-                f"The exact {what} is out of reach for {count:,} sample(s), so {effect}. For example, {reason} "
-                "--exact-seconds and --exact-memory raise the budget."
+                f"The exact {what} is out of reach for {count:,} sample(s), so {effect}. "
+                f"For example, {reason} --exact-seconds and --exact-memory raise the budget."
             )
         else:
             cause = reason.splitlines()[-1]
@@ -113,11 +114,9 @@ def _notices(database: sqlite3.Connection, decompose: bool) -> Iterator[str]:
     again = "to compute it, repeat the command that asked for those samples"
     shown = _single(database, f"SELECT count(*) FROM {_MEASURED}")
     if hidden := _single(database, "SELECT count(*) FROM results") - shown:
-        yield f"{hidden:,} stored result(s) are left out, since their optimum is from an older solver; {again}."
-    undecomposed = (
-        f"SELECT count(*) FROM {_MEASURED} WHERE r.status = 'ok' AND o.status = 'ok' AND m.status IS NULL"
-    )
-    if decompose and (count := _single(database, undecomposed)):
+        yield f"{hidden:,} result(s) are left out, as their optimum was from an older solver; {again}."
+    undecomposed = "r.status = 'ok' AND o.status = 'ok' AND m.status IS NULL"
+    if decompose and (count := _single(database, f"SELECT count(*) FROM {_MEASURED} WHERE {undecomposed}")):
         yield f"{count:,} result(s) have no decomposition yet; {again}, with --decompose."
 
 
@@ -125,7 +124,8 @@ def _example(folder: Path, key: SampleKey, algorithm: str) -> Example:
     with connect(folder) as database:
         row = database.execute(
             f"SELECT s.lengths, s.points, r.mean, o.mean, a.options, g.options FROM {_MEASURED} "
-            "WHERE g.name = ? AND g.k = ? AND g.n = ? AND r.sample = ? AND r.algorithm = ? AND r.status = 'ok'",
+            "WHERE g.name = ? AND g.k = ? AND g.n = ? AND r.sample = ? "
+            "AND r.algorithm = ? AND r.status = 'ok'",
             (key.group, int(key.k), int(key.n), int(key.sample), algorithm),
         ).fetchone()
     if row is None:

@@ -134,7 +134,7 @@ class Sandbox:
 
 
 def _guard(group: int) -> subprocess.Popen[bytes] | None:
-    """A shell that kills the process group when its input closes, which even kill -9 of the run brings about."""
+    """A shell that kills the process group when its input closes, as it does on kill -9 of the run."""
     if sys.platform == "win32":
         return None
     return subprocess.Popen(

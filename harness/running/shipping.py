@@ -2,6 +2,7 @@
 
 import pickle
 import sys
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, Self
@@ -43,10 +44,11 @@ class Parcel:
         ]
         return cls(pickled, tuple(files))
 
-    def delivered(self, scratch: Path) -> Self:
-        """Copy the files to `scratch`, unless this machine has them as they were when the run began."""
-        if all(_is_in_place(source) for source in self.files):
+    def delivered(self, new_folder: Callable[[], Path]) -> Self:
+        """Copy the files to a new folder, unless this machine has them as they were when the run began."""
+        if self.copies or all(_is_in_place(source) for source in self.files):
             return self
+        scratch = new_folder()
         for source in self.files:
             copy = scratch / source.path.relative_to(_root(source))
             copy.parent.mkdir(parents=True, exist_ok=True)

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterator, Mapping
+from contextlib import ExitStack
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
@@ -9,6 +10,8 @@ from typing import Any
 from harness.running import worker
 from harness.running.job import FREE_LENGTH, OWN_COMPARTMENT, Job, Optimum, Outcome, Result, Step, Task
 from harness.running.sandbox import Sandbox
+from harness.running.shipping import Parcel
+from harness.running.stopwatch import LONGEST_PAUSE
 
 START_UP_SECONDS = 10.0
 _THREAD_LIMITS = (
@@ -46,7 +49,8 @@ class Slot:
         self._sandboxes: dict[str, Sandbox] = {}
         self._loaded_in: dict[str, Sandbox] = {}
         self._fatal_warm_ups: set[str] = set()
-        self._scratch = TemporaryDirectory(prefix="harness-")
+        self._parcels: dict[str, Parcel] = {label: step.parcel for label, step in job.steps.items()}
+        self._scratch = ExitStack()
 
     def run(self, task: Task) -> Iterator[Optimum | Result]:
         """The optimum, then each step's result, then the optima at the lengths of the means."""
@@ -67,7 +71,7 @@ class Slot:
     def close(self) -> None:
         for sandbox in self._sandboxes.values():
             sandbox.close()
-        self._scratch.cleanup()
+        self._scratch.close()
 
     def _solve(self, task: Task, length: int) -> Optimum:
         return Optimum(
@@ -90,8 +94,8 @@ class Slot:
         """Load a step into its process and warm it up; the failure, if it cannot be loaded."""
         limit = self._job.timeout + START_UP_SECONDS
         while self._loaded_in.get(step.label) is not (sandbox := self._sandbox(step.compartment)):
-            parcel = step.parcel.delivered(Path(self._scratch.name, step.fingerprint))
-            if (loading := self._call(step, math.inf, worker.load, step.label, parcel)).status != "ok":
+            parcel = self._parcels[step.label] = self._parcels[step.label].delivered(self._new_folder)
+            if (loading := self._call(step, LONGEST_PAUSE, worker.load, step.label, parcel)).status != "ok":
                 return loading
             self._loaded_in[step.label] = sandbox
             if self._job.probing or step.label in self._fatal_warm_ups:
@@ -111,6 +115,9 @@ class Slot:
         if self._abandoned():
             raise Abandoned
         return outcome
+
+    def _new_folder(self) -> Path:
+        return Path(self._scratch.enter_context(TemporaryDirectory(prefix="harness-")))
 
     def _sandbox(self, compartment: str) -> Sandbox:
         sandbox = self._sandboxes.get(compartment)

@@ -4,7 +4,7 @@ import ast
 import hashlib
 import sys
 from collections.abc import Iterable, Iterator, Mapping
-from functools import lru_cache
+from functools import cache, lru_cache
 from importlib import metadata
 from importlib.machinery import EXTENSION_SUFFIXES
 from importlib.util import find_spec, resolve_name
@@ -42,16 +42,17 @@ def footprint(modules: Iterable[str], packages: Iterable[str], named: Mapping[st
     """
     found = Footprint({}, {})
     followed = OWN_PACKAGES.union(packages)
+    version_of = cache(lambda name: name not in OWN_PACKAGES and is_installed(name) and library_version(name))
     waiting, seen = list(modules), set()
     while waiting:
         module = waiting.pop()
         package = top_level(module)
-        if module in seen or package in sys.stdlib_module_names or package in found.libraries:
+        if module in seen or package in sys.stdlib_module_names:
             continue
         seen.add(module)
-        if package not in followed and is_installed(package) and (version := library_version(package)):
+        if version := version_of(package):
             found.libraries[package] = version
-        elif source := read_source(module):
+        if (package in followed or not version) and (source := read_source(module)):
             found.sources[module] = source
             imports, texts = _mentions(source)
             waiting += [*imports, *(named[text] for text in texts & named.keys())]
@@ -73,7 +74,9 @@ def read_source(module: str) -> Source | None:
         origin, folders = _find(package)
         suffixes = ["/__init__.py", *EXTENSION_SUFFIXES, ".py"]
         inside = [Path(f"{Path(folder, *parts)}{suffix}") for folder in folders for suffix in suffixes]
-        candidates = inside if parts else [Path(origin)] if origin else []
+        # A module that was loaded from a file of another name cannot be imported.
+        importable = origin and Path(origin).name.partition(".")[0] in (package, "__init__")
+        candidates = inside if parts else [Path(str(origin))] if importable else []
     path = next((candidate for candidate in candidates if candidate.is_file()), None)
     return Source(module, path, path.read_bytes()) if path else None
 

@@ -10,14 +10,13 @@ from harness.running.job import OWN_COMPARTMENT, Job, Step
 from harness.running.shipping import Parcel
 from harness.running.sources import OWN_PACKAGES, top_level
 from heuristics import MeanAlgorithm
-from heuristics.registry import Registry
+from heuristics.registry import default_registry
 
 
 class JobBuilder:
-    """Collects steps. The registry tells whose code a step depends on if it fetches an algorithm by name."""
+    """Collects steps, with all that they depend on."""
 
-    def __init__(self, registry: Registry) -> None:
-        self._named = {name: cls.__module__ for name, cls in registry.algorithms.items()}
+    def __init__(self) -> None:
         self._steps: dict[str, Step] = {}
         self._fingerprints: list[Fingerprint] = []
 
@@ -26,17 +25,21 @@ class JobBuilder:
         if label in self._steps:
             raise ValueError(f"{label!r} is given twice; algorithms that differ need different names")
         is_algorithm = isinstance(code, MeanAlgorithm)
+        ours = _is_ours(getattr(code, "__module__", None) or "")
+        named = {
+            name: cls.__module__
+            for name, cls in default_registry().algorithms.items()
+            if not ours or _is_ours(cls.__module__)
+        }
         try:
-            marks = fingerprint(code, code.requires if is_algorithm else (), self._named)
+            marks = fingerprint(code, code.requires if is_algorithm else (), named)
             parcel = Parcel.pack(code, marks)
         except Exception as error:
             raise ValueError(
                 f"{label} cannot be sent to the workers ({type(error).__name__}: {error}); "
                 "create what cannot be pickled inside compute, or put the class in a file for --plugin"
             ) from error
-        built_in = top_level(getattr(code, "__module__", None) or "") in OWN_PACKAGES and not (
-            parcel.files or marks.unimportable
-        )
+        built_in = ours and not (parcel.files or marks.unimportable)
         compartment = OWN_COMPARTMENT if built_in else label.partition(":")[0]
         settings = len(code.settings()) if is_algorithm else 1
         self._steps[label] = Step(label, marks.checksum, parcel, compartment, settings, options)
@@ -54,3 +57,7 @@ class JobBuilder:
             if module not in shipped
         }
         return Job(self._steps, probing, decompose, budget, timeout, solver.checksum, libraries, modules)
+
+
+def _is_ours(module: str) -> bool:
+    return top_level(module) in OWN_PACKAGES

@@ -8,7 +8,6 @@ from pathlib import Path
 from time import perf_counter
 from typing import Any
 
-from filelock import FileLock
 from numba.core import event
 from numba.core.dispatcher import Dispatcher
 
@@ -92,6 +91,8 @@ class _OnStart(event.Listener):
 def _only_process_to_compile(dispatcher: Any) -> Iterator[None]:
     with ExitStack() as held:
         if folder := dispatcher.stats.cache_path:
+            from filelock import FileLock
+
             dispatcher.targetctx.refresh()  # Slow the first time, and no reason for others to wait.
             code = dispatcher.py_func.__code__
             path = Path(folder, f"{Path(code.co_filename).stem}-{code.co_firstlineno}.lock")

@@ -47,7 +47,7 @@ class Store:
         self._committed = time.monotonic()
 
     def pending(self, key: SampleKey) -> Pending | None:
-        """What is left to do for a sample. Failures are never settled, nor a refusal under a smaller budget."""
+        """What is left to do for a sample. Failures run again, and so do refusals of a smaller budget."""
         job, place = self._job, self._place(key)
         results = self._database.execute(
             "SELECT algorithm, mean_length FROM results "
@@ -81,8 +81,8 @@ class Store:
             )
             if stored.fetchone() != (digest,):
                 raise ValueError(
-                    f"sample {key.sample} of {key.group!r} is not the one that is stored: this version of NumPy "
-                    "or of the harness draws other samples; choose another --out"
+                    f"sample {key.sample} of {key.group!r} is not the one that is stored: "
+                    "this version of NumPy or of the harness draws other samples; choose another --out"
                 )
 
     def add(self, key: SampleKey, record: Result | Optimum) -> None:

@@ -50,7 +50,7 @@ def serve() -> None:
         while os.getpid() == process:
             function, arguments = pickle.load(calls)
             stopwatch.start()
-            outcome = _attempt(function, arguments)
+            outcome = attempt(function, arguments)
             send(DONE, outcome._replace(seconds=stopwatch.stop()))
     os._exit(0)
 
@@ -94,7 +94,7 @@ def probe(label: str, sample: Sample, seed: int) -> Outcome:
     return Outcome("ok", json.dumps(dict(_loaded[label](sample)), default=lambda array: array.tolist()))
 
 
-def _attempt(function: Callable[..., Outcome], arguments: tuple[Any, ...]) -> Outcome:
+def attempt(function: Callable[..., Outcome], arguments: tuple[Any, ...]) -> Outcome:
     try:
         return function(*arguments)
     except BaseException as error:

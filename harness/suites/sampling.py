@@ -88,7 +88,7 @@ class Sampling:
         self.single_sample()
 
     def keywords(self) -> dict[str, Any]:
-        """The keywords that ask for these samples, as JSON values. Of the defaults, only the seed is there."""
+        """The keywords that ask for these samples, as JSON values: the seed, and what is not a default."""
         given = {
             flag.name: list(value)
             if isinstance(value, tuple)

@@ -1,0 +1,94 @@
+"""Runs tasks on a Dask cluster: the side inside a Dask worker, which only supervises processes of its own."""
+
+import pickle
+import threading
+import time
+from collections.abc import Callable
+from contextlib import suppress
+
+from harness.running.job import Job
+from harness.running.slot import Abandoned, Slot
+from harness.running.sources import library_version, read_source
+
+BATCH_SECONDS = 1.0
+_IDLE_SECONDS = 10.0
+
+
+class _Lease:
+    """A slot that is kept between a run's batches, and closes itself if no more come."""
+
+    def __init__(self, run: str, job: Job) -> None:
+        self.run = run
+        self.cancelled: Callable[[], bool] = lambda: False
+        self.slot = Slot(job, lambda: self.cancelled(), lambda _: None, {})
+        self.expiry: threading.Timer | None = None
+
+
+_idle: list[_Lease] = []
+_idle_lock = threading.Lock()
+
+
+def run_batch(run: str, job: bytes, batch: bytes) -> bytes:
+    """The records of the first tasks, and the seconds taken. A batch that proves slow is cut short."""
+    from distributed import get_worker
+
+    worker = get_worker()
+    state = worker.state.tasks[worker.get_current_task()]
+    lease = next(iter(_take(lambda idle: idle.run == run, most=1)), None) or _Lease(run, checked_job(job))
+    # Dask cannot stop a running task, but marks it as soon as its client is gone, even by kill -9.
+    lease.cancelled = lambda: state.state == "cancelled"
+    answers, began = [], time.perf_counter()
+    try:
+        with suppress(Abandoned):
+            for task in pickle.loads(batch):
+                answers.append(list(lease.slot.run(task)))
+                if time.perf_counter() - began > 3 * BATCH_SECONDS:
+                    break
+    finally:
+        _put_back(lease)
+    return pickle.dumps((answers, time.perf_counter() - began))
+
+
+def release(run: str) -> None:
+    """End the idle processes of a run."""
+    _close(lambda idle: idle.run == run)
+
+
+def _put_back(lease: _Lease) -> None:
+    if lease.cancelled():
+        lease.slot.close()
+        return
+    lease.cancelled = lambda: False
+    expiry = lease.expiry = threading.Timer(_IDLE_SECONDS, lambda: _close(lambda idle: idle.expiry is expiry))
+    expiry.daemon = True
+    with _idle_lock:
+        _idle.append(lease)
+        expiry.start()
+
+
+def _close(matches: Callable[[_Lease], bool]) -> None:
+    for lease in _take(matches):
+        lease.slot.close()
+
+
+def _take(matches: Callable[[_Lease], bool], most: int | None = None) -> list[_Lease]:
+    with _idle_lock:
+        taken = list(filter(matches, reversed(_idle)))[:most]
+        for lease in taken:
+            _idle.remove(lease)
+            if lease.expiry:
+                lease.expiry.cancel()
+    return taken
+
+
+def checked_job(pickled: bytes) -> Job:
+    """Results are stored under the sender's fingerprints, so this machine must have the same code."""
+    job: Job = pickle.loads(pickled)
+    advice = "install the same versions on every machine"
+    for library, version in job.libraries.items():
+        if (here := library_version(library)) != version:
+            raise ValueError(f"a Dask worker has {library} {here or 'missing'}, not {version}; {advice}")
+    for module, checksum in job.modules.items():
+        if (source := read_source(module)) is None or source.checksum != checksum:
+            raise ValueError(f"on a Dask worker, the code of {module} is missing or different; {advice}")
+    return job

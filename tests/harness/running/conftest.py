@@ -1,0 +1,48 @@
+import numpy as np
+import pytest
+
+from harness.running import slot, worker
+
+
+@pytest.fixture(autouse=True)
+def in_an_empty_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+
+@pytest.fixture
+def calls(monkeypatch):
+    """Does the workers' calls in this process, which saves starting any, and lists what they were."""
+    made = []
+
+    class InProcess:
+        alive = True
+
+        def __init__(self, environment, abandoned):
+            pass
+
+        def call(self, function, arguments, limit, compiling):
+            if function is worker.average or function is worker.probe:
+                made.append(arguments[0])
+            elif function is worker.solve:
+                made.append("optimum at length" if arguments[1] else "optimum")
+            return worker.attempt(function, arguments)._replace(seconds=0.001)
+
+        def close(self):
+            pass
+
+    monkeypatch.setattr(slot, "Sandbox", InProcess)
+    return made
+
+
+@pytest.fixture
+def write_series(tmp_path):
+    """Writes random walks as a UCR file, with a label first."""
+
+    def write(name="Own_TRAIN.tsv", labels=(1, 1, 1, 2, 2, 2, 2, 3), length=12, seed=0):
+        values = np.random.default_rng(seed).standard_normal((len(labels), length)).cumsum(axis=1)
+        path = tmp_path / name
+        path.parent.mkdir(parents=True, exist_ok=True)
+        np.savetxt(path, np.column_stack([labels, values]), delimiter="\t", fmt="%.6g")
+        return path
+
+    return write

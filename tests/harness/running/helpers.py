@@ -1,0 +1,67 @@
+import sys
+import time
+from pathlib import Path
+from textwrap import dedent
+from unittest.mock import patch
+
+import psutil
+import pytest
+from pandas.testing import assert_frame_equal
+
+import harness
+from harness.cli import main
+
+HARNESS = [sys.executable, "-c", "from harness.cli import main; main()"]
+_IMPORTS = """
+import os, signal, subprocess, sys, time
+from pathlib import Path
+import numpy as np
+import exact, heuristics
+from heuristics import MeanAlgorithm
+"""
+
+
+def run(algos="dba", **options):
+    """A small, quiet run, by default on three pairs of short random walks."""
+    defaults = {"samples": 3, "jobs": 1, "progress": False, "report": False}
+    walks = {} if {"suite", "data"} & options.keys() else {"suite": "rw", "n": 8}
+    return harness.run(algos, **{**defaults, **walks, **options})
+
+
+def command(*arguments):
+    """Run the command line in this process, and return its exit status."""
+    with patch.object(sys, "argv", ["harness", *map(str, arguments)]), pytest.raises(SystemExit) as ending:
+        main()
+    return ending.value.code or 0
+
+
+def assert_same_results(first, second):
+    assert len(first)
+    assert_frame_equal(first.drop(columns="seconds"), second.drop(columns="seconds"), check_exact=True)
+
+
+def write_plugin(path, preamble="", **bodies):
+    """A file with one algorithm for each keyword: its name, and the body of its `compute`."""
+    text = _IMPORTS + dedent(preamble)
+    for name, body in bodies.items():
+        lines = "".join(f"        {line}\n" for line in dedent(body).strip().splitlines())
+        text += f"\nclass {name.title()}(MeanAlgorithm):\n    name = {name!r}\n"
+        text += f"    def compute(self, sample, rng):\n{lines}"
+    Path(path).parent.mkdir(exist_ok=True)
+    Path(path).write_text(text)
+    return Path(path)
+
+
+def wait_until(condition):
+    deadline = time.monotonic() + 180
+    while not (value := condition()):
+        assert time.monotonic() < deadline, "waited in vain"
+        time.sleep(0.02)
+    return value
+
+
+def has_ended(pid):
+    try:
+        return psutil.Process(pid).status() == psutil.STATUS_ZOMBIE
+    except psutil.NoSuchProcess:
+        return True

@@ -1,0 +1,102 @@
+"""A real `dask scheduler` and two `dask worker` processes, on loopback."""
+
+import json
+import pickle
+import shutil
+import subprocess
+import sys
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
+from pathlib import Path
+
+import psutil
+import pytest
+
+from exact import Budget
+from harness.running.cluster_worker import checked_job
+from harness.running.steps import JobBuilder
+from tests.harness.running.helpers import assert_same_results, has_ended, run, wait_until, write_plugin
+
+distributed = pytest.importorskip("distributed")
+
+
+@pytest.fixture
+def cluster(tmp_path):
+    """The scheduler's address, and the workers by process id."""
+    (elsewhere := tmp_path / "elsewhere").mkdir()
+    loopback = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
+    contact = elsewhere / "scheduler.json"
+    processes = []
+
+    def start(*arguments):
+        command = [sys.executable, "-m", "dask", *arguments, *loopback, "--scheduler-file", contact]
+        processes.append(subprocess.Popen(command, cwd=elsewhere, stderr=subprocess.DEVNULL))
+
+    try:
+        start("scheduler", "--port", "0")
+        start("worker", "--nthreads", "1", "--no-nanny", "--local-directory", elsewhere)
+        start("worker", "--nthreads", "1", "--no-nanny", "--local-directory", elsewhere)
+        wait_until(lambda: contact.exists() and contact.read_text().strip().endswith("}"))
+        address = json.loads(contact.read_text())["address"]
+        with distributed.Client(address, set_as_default=False) as client:
+            client.wait_for_workers(2, timeout=180)
+        yield address, {process.pid: process for process in processes[1:]}
+    finally:
+        for process in processes:
+            process.kill()
+            process.wait()
+
+
+def test_a_cluster_that_loses_a_worker_gives_the_results_of_a_local_run(
+    cluster, tmp_path, request, monkeypatch
+):
+    address, workers = cluster
+    monkeypatch.setattr(sys, "path", list(sys.path))
+    body = f"""
+        from lying_beside import SIZE
+        assert "elsewhere" not in os.getcwd() or "code" not in Path(__file__).parts
+        with open({str(tmp_path / "calls")!r}, "a") as log:
+            print(os.getppid(), file=log)
+        if sample.n == 11:
+            time.sleep(1000)
+        time.sleep(0.02)
+        return SIZE * rng.standard_normal(4)
+    """
+
+    def write_code():
+        Path("calls").write_text("")
+        write_plugin("code/mine.py", mine=body).with_name("lying_beside.py").write_text("SIZE = 2")
+
+    # The workers share no disk with the run: its files are gone by the time that it connects.
+    connect = distributed.Client
+    monkeypatch.setattr(distributed, "Client", lambda *a, **k: shutil.rmtree("code") or connect(*a, **k))
+    options = {"algos": "dba,mine", "plugin": "code/mine.py", "n": 9, "samples": 40, "decompose": True}
+    write_code()
+    with ThreadPoolExecutor(1) as background:
+        running = background.submit(run, **options, scheduler=address)
+        wait_until(lambda: running.done() or len(Path("calls").read_text().split()) >= 20)
+        assert not running.done(), running.result()
+        victim = workers.pop(int(Path("calls").read_text().split()[-1]))
+        orphans = [child.pid for child in psutil.Process(victim.pid).children(recursive=True)]
+        victim.kill()
+        results = running.result(timeout=240)
+    assert orphans and wait_until(lambda: all(map(has_ended, orphans)))
+
+    write_code()
+    limited = run(**options | {"n": 11, "samples": 1}, scheduler=address, timeout=1)
+    assert list(limited.status) == ["ok", "timeout"]
+    assert not psutil.Process(*workers).children()
+
+    write_code()
+    request.getfixturevalue("calls")
+    assert set(results.status) == {"ok"}, results.message.max()
+    assert_same_results(results, run(**options))
+
+
+def test_a_worker_with_other_code_or_libraries_is_refused():
+    job = JobBuilder().build(probing=False, decompose=False, budget=Budget(), timeout=1)
+    assert checked_job(pickle.dumps(job)) == job
+    with pytest.raises(ValueError, match=r"has numpy .*, not 0\.1"):
+        checked_job(pickle.dumps(replace(job, libraries={"numpy": "0.1"})))
+    with pytest.raises(ValueError, match=r"exact\.solver is missing or different"):
+        checked_job(pickle.dumps(replace(job, modules={"exact.solver": "0" * 64})))

@@ -1,0 +1,166 @@
+"""What a second command in the same folder computes, and what it refuses."""
+
+import shutil
+import sqlite3
+from collections import Counter
+from contextlib import closing, contextmanager
+from pathlib import Path
+
+import pytest
+
+import exact
+from harness.analysis import derive_errors
+from harness.records import SampleKey
+from harness.running import read_run, store
+from harness.running.database import FORMAT_VERSION, connect
+from harness.running.folders import claim
+from tests.harness.running.helpers import assert_same_results, run, write_plugin
+
+
+@pytest.fixture
+def work(calls):
+    """Runs in the folder `out`, and counts what that computes."""
+
+    def counted(algos="dba", **options):
+        calls.clear()
+        run(algos, out="out", **options)
+        return Counter(calls)
+
+    return counted
+
+
+def change_store(statement):
+    with closing(sqlite3.connect("out/store.sqlite")) as database, database:
+        database.execute(statement)
+
+
+def test_only_what_is_missing_is_computed(work):
+    assert work("dba") == {"optimum": 3, "dba": 3}
+    assert work("dba") == {}
+    assert work("mal,dba") == {"mal": 3}
+    assert work("dba,mal", samples=4) == {"optimum": 1, "dba": 1, "mal": 1}
+    assert work("dba,mal", samples=4, decompose=True).keys() == {"optimum at length"}
+    assert work("dba,mal", samples=4, decompose=True) == {}
+    options = {"samples": 4, "decompose": True}
+    assert_same_results(run("mal,dba", out="out", **options), run("dba,mal", **options))
+
+
+def test_a_smaller_command_returns_its_own_rows_and_loses_none(work):
+    work("dba,mal")
+    assert_same_results(run("mal", samples=2, out="out"), run("mal", samples=2))
+    assert len(Path("out/results.csv").read_text().splitlines()) == 1 + 6
+    stored = read_run("out")
+    assert stored.missing == 0 and len(stored.provenance.commands) == 2
+
+
+def test_an_edit_recomputes_that_algorithm_alone_and_leaves_no_old_row(work):
+    plugin = write_plugin("mine.py", mine="return [1.0]")
+    work("dba,mine", plugin=plugin)
+    write_plugin("mine.py", mine="return [2.0]")
+    assert work("dba,mine", plugin=plugin, samples=2) == {"mine": 2}
+    assert Counter(read_run("out").measurements.algorithm) == {"dba": 3, "mine": 2}
+
+
+def test_failures_run_again_but_not_applicable_does_not(work):
+    plugin = write_plugin("mine.py", mine="return [float(Path('value').read_text())]")
+    assert work("mal,mine", plugin=plugin, k=3) == {"optimum": 3, "mal": 3, "mine": 3}
+    Path("value").write_text("1")
+    assert work("mal,mine", plugin=plugin, k=3) == {"mine": 3}
+    assert set(read_run("out").measurements.status) == {"ok", "not_applicable"}
+
+
+def test_a_refused_optimum_is_tried_again_only_with_a_larger_budget(work):
+    work(exact_seconds=0)
+    assert read_run("out").measurements.optimum.isna().all()
+    assert work(exact_seconds=0, exact_memory=1) == {}
+    assert work() == {"optimum": 3}
+    assert work(exact_seconds=0) == {}
+    assert read_run("out").measurements.optimum.notna().all()
+
+
+def test_the_optima_of_another_solver_are_never_used(work):
+    work()
+    change_store("""UPDATE facts SET value = '"older"' WHERE name = 'solver'""")
+    assert work(samples=2) == {"optimum": 2}
+    stored = read_run("out")
+    assert len(stored.measurements) == 2 and "older solver" in stored.provenance.notices[0]
+
+
+def test_other_samples_are_refused_and_the_folder_is_untouched(work, write_series):
+    path = write_series()
+    work(data=path)
+    before = {file: file.read_bytes() for file in Path("out").iterdir()}
+    for options, cause in [
+        ({"data": path, "seed": 1}, "seed 0, not 1"),
+        ({"suite": "rw"}, "suite 'data', not 'rw'"),
+        ({"data": path, "within_class": True}, "within-class"),
+        ({"data": path, "z_normalise": True}, "other data"),
+        ({"data": write_series("Other_TRAIN.tsv")}, "other data"),
+    ]:
+        with pytest.raises(ValueError, match=cause):
+            work(**options)
+    with pytest.raises(ValueError, match="have changed"):
+        work(data=write_series(seed=1))
+    assert {file: file.read_bytes() for file in Path("out").iterdir()} == before
+
+
+def test_samples_drawn_in_another_way_are_not_mixed_in(work):
+    work()
+    change_store("UPDATE samples SET digest = 'other'")
+    with pytest.raises(ValueError, match="draws other samples"):
+        work("mal")
+
+
+def test_a_second_run_at_once_is_refused(work):
+    with claim(Path("out")), pytest.raises(ValueError, match="another run is using"):
+        work()
+
+
+@pytest.mark.parametrize(("name", "cause"), [("results.csv", "no run to go on"), ("store.sqlite", "damaged")])
+def test_other_peoples_files_are_not_overwritten(work, name, cause):
+    Path("out").mkdir()
+    Path("out", name).write_text("precious " * 50)
+    with pytest.raises(ValueError, match=cause):
+        work()
+    assert Path("out", name).read_text() == "precious " * 50
+
+
+def test_a_full_disk_keeps_what_was_stored_and_the_run_goes_on(work, monkeypatch):
+    @contextmanager
+    def on_a_small_disk(folder, **options):
+        with connect(folder, **options) as database:
+            database.execute("PRAGMA max_page_count = 22")
+            yield database
+
+    with monkeypatch.context() as patch:
+        patch.setattr(store, "connect", on_a_small_disk)
+        patch.setattr(store, "_COMMIT_SECONDS", 0)
+        with pytest.raises(OSError, match=r"disk is full.*same command goes on"):
+            work(samples=150)
+    missing = read_run("out").missing
+    assert 0 < missing < 150
+    assert work(samples=150)["dba"] == missing
+    assert_same_results(run(samples=150, out="out"), run(samples=150))
+
+
+def test_a_newer_format_is_refused(work):
+    work()
+    change_store(f"PRAGMA user_version = {FORMAT_VERSION + 1}")
+    for action in (work, lambda: read_run("out")):
+        with pytest.raises(ValueError, match="upgrade"):
+            action()
+
+
+@pytest.mark.parametrize("version", range(1, FORMAT_VERSION + 1))
+def test_a_stored_run_of_each_format_version_is_read_and_extended(work, version):
+    """Made by: harness run --algos dba,mal --suite rw --k 2,3 --n 8 --samples 2 --decompose"""
+    shutil.copytree(Path(__file__).with_name("stored_runs") / f"version-{version}", "out")
+    stored = read_run("out")
+    results = derive_errors(stored.measurements)
+    assert Counter(results.status) == {"ok": 6, "not_applicable": 2} and stored.missing == 0
+    first = results.iloc[0]
+    example = stored.example(SampleKey("k=2 n=8", 2, 8, 0), "dba")
+    assert first.cost == pytest.approx(exact.frechet(example.mean, example.series))
+    assert first.reference == pytest.approx(exact.mean(example.series).cost)
+    assert work("ssg", k="2,3")["ssg"] == 6
+    assert len(read_run("out").measurements) == 14
