@@ -12,9 +12,9 @@ from exact.methods.elements import empty_tails, grow_tail, scatter_between, scat
 from exact.methods.method import PAUSE_SECONDS, Method, Solution
 
 _ORIGIN = -1
-_SECONDS_PER_STEP = 1e-9
-# For the estimate: the share of a series, beyond two points, that blocks span before the stopping rule ends them.
-_TYPICAL_SPAN = 0.1
+_SECONDS_PER_STEP = 1.5e-9
+# For the estimate: the share of a series, beyond two points, that blocks span before the stopping rule.
+_TYPICAL_SPAN = 0.25
 
 
 class Blocks(Method):

@@ -12,7 +12,8 @@ from exact.methods.method import Method, Solution
 from exact.methods.sweep import TABLE_BYTES, Sweep
 from exact.warping import weighted_cost
 
-_SECONDS_PER_PRUNED_CELL = 20e-9
+# Per cell and series.
+_SECONDS_PER_PRUNED_CELL = 15e-9
 _SECONDS_PER_LAYERED_CELL = 60e-9
 _FIRST_SLACK = 1.2
 _SLACK_GROWTH = 1.5
@@ -23,7 +24,8 @@ class Envelopes(Method):
     def effort(shape: tuple[float, ...], dim: int) -> Effort:
         bound, cells = grid_effort(shape), math.prod(shape)
         return Effort(
-            bound.seconds + cells * _SECONDS_PER_PRUNED_CELL, max(bound.memory, TABLE_BYTES * cells) + 2**23
+            bound.seconds + cells * len(shape) * _SECONDS_PER_PRUNED_CELL,
+            max(bound.memory, TABLE_BYTES * cells) + 2**23,
         )
 
     @staticmethod

@@ -50,7 +50,7 @@ class Editor(NamedTuple):
             rng.gumbel(size=size),
             rng.standard_normal(size) * 4.0 ** rng.uniform(-1, 1, size),
             rng.integers(2**62, size=1),
-            np.empty((_VALUES, sample.dim)).reshape(sample.dim, _VALUES),
+            np.empty((sample.dim, _VALUES)),
             np.empty(_DELETE + WIDTH),
         )
 

@@ -1,0 +1,116 @@
+"""The paper's algorithms, against their definitions written out plainly."""
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import exact
+import heuristics
+from heuristics import NotApplicable
+from heuristics.starts import starting_series
+from tests.exact.plain import columns, samples
+
+SAMPLES = st.one_of(samples(2, 20), samples(4, 12), samples(3, 10, dim=2))
+WALKS = np.random.default_rng(0).standard_normal((5, 20)).cumsum(axis=1)
+
+
+def aligned(z, x):
+    """For each element of z, the sum and the number of the points that it is aligned with."""
+    sums, counts = np.zeros_like(z), np.zeros((len(z), 1))
+    for i, j in exact.dtw_path(z, x):
+        sums[i] += columns(x)[j]
+        counts[i] += 1
+    return sums, counts
+
+
+def noisy(sample):
+    """Without ties, whose breaking would hang on the last bit."""
+    rng = np.random.default_rng(0)
+    return [x + 0.01 * rng.standard_normal(x.shape) for x in sample[0]], sample[1]
+
+
+@settings(max_examples=20)
+@given(SAMPLES.map(noisy))
+def test_dba_follows_its_definition(sample):
+    series, weights = sample
+    z = np.random.default_rng(3).standard_normal((7, columns(series[0]).shape[1]))
+    for _ in range(3):
+        parts = [aligned(z, x) for x in series]
+        sums, counts = (sum(w * part[i] for w, part in zip(weights, parts, strict=True)) for i in range(2))
+        z = sums / counts
+    mean = heuristics.get("dba:start=normal:length=7:epochs=3").mean(series, weights, seed=3)
+    assert columns(mean.values) == pytest.approx(z)
+
+
+@settings(max_examples=6)
+@given(SAMPLES.map(noisy))
+def test_ssg_follows_its_definition(sample):
+    series, weights = sample
+    rng, k, epochs = np.random.default_rng(3), len(series), 104
+    iterates = [rng.standard_normal((7, columns(series[0]).shape[1]))]
+    for epoch, order in enumerate(rng.permuted(np.tile(np.arange(k), (epochs, 1)), axis=1)):
+        z, rate = iterates[-1], 0.05 * (1 - 0.9 * min(epoch, 100) / 100)
+        for j in order:
+            sums, counts = aligned(z, series[j])
+            z = z - 2 * rate * weights[j] / weights.mean() * (counts * z - sums)
+        iterates.append(z)
+    mean = heuristics.get(f"ssg:start=normal:length=7:step=0.05:epochs={epochs}").mean(
+        series, weights, seed=3
+    )
+    assert mean.cost == pytest.approx(min(exact.frechet(z, series, weights) for z in iterates))
+
+
+def test_a_diverging_step_leaves_the_best_iterate():
+    start = exact.frechet(WALKS.mean(axis=0), WALKS)
+    assert heuristics.get("ssg:step=1e6:start=mean").mean(WALKS).cost == pytest.approx(start)
+
+
+@pytest.mark.parametrize("spec", ["bsg", "sdtw:gamma=0.001"])
+def test_quasi_newton_ends_near_a_point_that_dba_cannot_improve(spec):
+    z = columns(heuristics.get(f"{spec}:start=mean").mean(WALKS).values)
+    sums, counts = (sum(aligned(z, x)[i] for x in WALKS) for i in range(2))
+    assert exact.frechet(sums / counts, WALKS) == pytest.approx(exact.frechet(z, WALKS), rel=1e-3)
+    assert exact.frechet(z, WALKS) < 0.8 * exact.frechet(WALKS.mean(axis=0), WALKS)
+
+
+@pytest.mark.parametrize("spec", ["dba", "ssg", "bsg", "sdtw:gamma=1", "psa", "nlaaf", "anneal"])
+def test_the_scale_of_weights_and_series_of_weight_zero_change_nothing(spec):
+    algorithm = heuristics.get(spec)
+    plain = algorithm.mean(WALKS[:3], [1, 2, 4])
+    padded = algorithm.mean([np.full(50, 9.0), *WALKS[:3]], [0, 8, 16, 32])
+    assert padded.values == pytest.approx(plain.values)
+    assert padded.cost == pytest.approx(8 * plain.cost)
+
+
+def test_starts():
+    sample = exact.Sample([[0, 2], [4, 4, 4], [0, 0, 0, 0, 8]], [1, 1, 2])
+    assert sample.n == 3
+    assert starting_series(sample, "mean", 3, None).ravel().tolist() == [1, 1.25, 5.5]
+    members = {tuple(starting_series(sample, "member", 3, np.random.default_rng(s)).flat) for s in range(30)}
+    assert members == {(0, 1, 2), (4, 4, 4), (0, 0, 8)}
+
+
+def test_mal_averages_along_the_path_and_takes_pairs_only():
+    assert heuristics.get("mal").mean([[0, 4, 8], [0, 9]], [3, 1]).values.tolist() == [0, 3, 8.25]
+    with pytest.raises(NotApplicable):
+        heuristics.get("mal").mean(WALKS)
+
+
+def test_nlaaf_merges_neighbours_and_psa_the_closest():
+    def mal(a, b, weights=None):
+        return heuristics.get("mal").mean([a, b], weights).values
+
+    a, b, c = WALKS[0], WALKS[1] + 5, WALKS[0] + 0.1 * WALKS[2]
+    assert heuristics.get("nlaaf").mean([a, b, c]).values == pytest.approx(mal(mal(a, b), c, [2, 1]))
+    assert heuristics.get("psa:pairwise=mal").mean([a, b, c]).values == pytest.approx(
+        mal(mal(a, c), b, [2, 1])
+    )
+    exactly = exact.mean([exact.mean([a, c]).values, b], [2, 1]).values
+    assert heuristics.get("psa").mean([a, b, c]).values == pytest.approx(exactly)
+
+
+def test_edp_is_exact_within_its_budget_and_declines_past_it():
+    assert heuristics.get("edp").mean(WALKS[:3]).cost == exact.mean(WALKS[:3]).cost
+    with pytest.raises(NotApplicable, match="edp:seconds"):
+        heuristics.get("edp:seconds=0.001").mean(WALKS)

@@ -1,0 +1,73 @@
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import exact
+import heuristics
+from exact import Sample
+from heuristics.kernels.annealing import Annealer
+from heuristics.kernels.splicing import spliced
+from tests.exact.plain import columns, samples
+
+SAMPLES = st.one_of(samples(2, 40), samples(5, 25), samples(3, 15, dim=3))
+
+
+def annealer_on(series, weights, radius=4):
+    sample = Sample(series, weights / weights.sum())
+    return sample, Annealer(sample, 2 * max(sample.lengths) + 8, radius, np.random.default_rng(0))
+
+
+@given(SAMPLES, st.sampled_from([1, 4, 50]))
+def test_a_cold_sweep_never_raises_the_cost(drawn, radius):
+    sample, annealer = annealer_on(*drawn, radius)
+    annealer.restart(columns(sample.series[0]))
+    for _ in range(3):
+        before = annealer.cost
+        annealer.sweep(temperature=0.0, element_price=0.0)
+        assert sample.frechet(annealer.mean) <= annealer.cost + 1e-10 <= before + 2e-10
+
+
+@given(SAMPLES)
+def test_a_splice_is_as_good_as_each_of_its_parts(drawn):
+    sample, annealer = annealer_on(*drawn)
+    chains, costs = [], []
+    for member in sample.series:
+        annealer.restart(columns(member))
+        annealer.sweep(temperature=1.0, element_price=0.0)
+        chains.append(annealer.cuts)
+        costs.append(annealer.cost)
+    assert sample.frechet(spliced(sample, chains)) <= min(costs) + 1e-10
+
+
+def test_a_splice_takes_each_half_from_the_mean_that_has_it_right():
+    sample = Sample([[0, 2, 10, 12], [0, 2, 10, 12]])
+    fine_then_coarse, coarse_then_fine = ([[cut, cut] for cut in cuts] for cuts in ([0, 1, 3], [1, 2, 3]))
+    mean = spliced(sample, [np.array(fine_then_coarse), np.array(coarse_then_fine)])
+    assert mean.ravel() == pytest.approx([0, 2, 10, 12])
+
+
+@pytest.mark.parametrize("shape", [(2, 60), (3, 25), (2, 30, 3)])
+def test_it_comes_within_half_a_percent_of_the_optimum(shape):
+    walks = np.random.default_rng(0).standard_normal((10, *shape)).cumsum(axis=2)
+    ratios = [heuristics.get("anneal").mean(series).cost / exact.mean(series).cost for series in walks]
+    assert 1 - 1e-12 <= min(ratios) <= np.mean(ratios) < 1.005
+
+
+def test_it_beats_ssg_on_many_series():
+    walks = np.random.default_rng(0).standard_normal((12, 40)).cumsum(axis=1)
+    assert heuristics.get("anneal").mean(walks).cost < heuristics.get("ssg").mean(walks).cost
+
+
+@settings(max_examples=15)
+@given(SAMPLES, st.integers(1, 100), st.sampled_from([1, 30]))
+def test_it_returns_the_length_asked_for(drawn, length, sweeps):
+    assert len(heuristics.get(f"anneal:length={length}:sweeps={sweeps}").mean(*drawn).values) == length
+
+
+def test_it_never_plans_an_exact_solve(monkeypatch):
+    monkeypatch.setattr("exact.methods.problem.Problem.of", None)
+    series = [[1, 4, 2, 3], [4, 2, 4, 5]]
+    with pytest.raises(TypeError):
+        exact.mean(series)
+    assert heuristics.get("anneal").mean(series).cost == pytest.approx(3.25)

@@ -1,0 +1,81 @@
+import numpy as np
+import pytest
+import torch
+
+import exact
+from heuristics.soft_dtw import soft_dtw, soft_frechet
+
+SHAPES = [((1,), (1,)), ((1,), (6,)), ((7,), (1,)), ((8,), (8,)), ((19,), (11,)), ((9, 3), (17, 3))]
+
+
+def walks(*shapes, scale=1.0):
+    rng = np.random.default_rng(0)
+    return [
+        torch.tensor(scale * rng.standard_normal(shape).cumsum(axis=0), requires_grad=True)
+        for shape in shapes
+    ]
+
+
+def by_the_recurrence(x, y, gamma):
+    table = {}
+    for i in range(len(x)):
+        for j in range(len(y)):
+            before = [table[cell] for cell in ((i - 1, j - 1), (i - 1, j), (i, j - 1)) if cell in table]
+            soft_minimum = -gamma * torch.logsumexp(-torch.stack(before) / gamma, 0) if before else 0
+            table[i, j] = ((x[i] - y[j]) ** 2).sum() + soft_minimum
+    return table[len(x) - 1, len(y) - 1]
+
+
+@pytest.mark.parametrize("gamma", [0.001, 0.1, 10])
+@pytest.mark.parametrize("shapes", SHAPES)
+def test_value_and_gradients_match_plain_autograd(shapes, gamma):
+    x, y = walks(*shapes)
+    ours, plain = soft_dtw(x, y, gamma), by_the_recurrence(x, y, gamma)
+    torch.testing.assert_close(ours, plain, rtol=1e-13, atol=1e-13)
+    torch.testing.assert_close(
+        torch.autograd.grad(3 * ours, (x, y)), torch.autograd.grad(3 * plain, (x, y)), rtol=1e-9, atol=1e-9
+    )
+
+
+@pytest.mark.parametrize("shapes", SHAPES)
+def test_gradcheck(shapes):
+    assert torch.autograd.gradcheck(lambda x, y: soft_dtw(x, y, 0.5), walks(*shapes))
+
+
+@pytest.mark.filterwarnings("ignore:h5py")
+@pytest.mark.parametrize("gamma", [0.001, 1.0])
+def test_values_match_tslearn(gamma):
+    from tslearn import metrics
+
+    x, y = walks((140, 2), (97, 2))
+    theirs = metrics.soft_dtw(x.detach().numpy(), y.detach().numpy(), gamma=gamma)
+    assert soft_dtw(x, y, gamma).item() == pytest.approx(theirs, rel=1e-10)
+
+
+@pytest.mark.parametrize("scale", [1e3, 1e8])
+def test_unscaled_data_at_a_small_gamma_give_the_hard_cost_and_subgradient(scale):
+    x, y = walks(200, 150, scale=scale)
+    value = soft_dtw(x, y, 0.001)
+    a, b = x.detach().numpy(), y.detach().numpy()
+    in_x, in_y = exact.dtw_path(a, b).T
+    assert value.item() == pytest.approx(exact.dtw(a, b) ** 2, rel=1e-9)
+    subgradient = np.bincount(in_x, 2 * (a[in_x] - b[in_y]))
+    assert torch.autograd.grad(value, x)[0].numpy() == pytest.approx(subgradient, abs=1e-9 * scale)
+
+
+def test_the_loss_over_a_sample_is_the_weighted_sum_in_the_type_of_its_argument():
+    z, x, y = walks(12, 9, 30)
+    z = z.detach().float().requires_grad_()
+    loss = soft_frechet(z, exact.Sample([x.detach().numpy(), y.detach().numpy()], [2, 5]), 0.1)
+    total = 2 * soft_dtw(z, x, 0.1) + 5 * soft_dtw(z, y, 0.1)
+    assert loss.dtype == torch.float32
+    torch.testing.assert_close((loss, torch.autograd.grad(loss, z)), (total, torch.autograd.grad(total, z)))
+
+
+@pytest.mark.parametrize(
+    ("shapes", "gamma", "cause"),
+    [(((3,), (3, 2)), 1, "mixed dimensions"), (((3,), (0,)), 1, "second series"), (((3,), (3,)), 0, "gamma")],
+)
+def test_bad_input(shapes, gamma, cause):
+    with pytest.raises(ValueError, match=cause):
+        soft_dtw(*walks(*shapes), gamma)
