@@ -83,8 +83,11 @@ def test_channels_are_written_and_drawn():
 
 def test_the_plot_has_the_mean_over_the_inputs_and_names_stay_text():
     result = Result(exact.Mean(np.array([1.0, 2.0]), 1.0), "x", False, "Mean by $\\x$")
-    figure = mean_figure("$\\nonsense{$", list(map(np.array, PAIR)), result)
-    assert [line.get_ydata().tolist() for line in figure.axes[0].lines] == [*PAIR, [1, 2]]
+    series = [[1, 1, 1, 2], [1, 2, 2, 2]]
+    figure = mean_figure("$\\nonsense{$", list(map(np.array, series)), result)
+    *inputs, drawn = figure.axes[0].lines
+    assert [line.get_ydata().tolist() for line in inputs] == series
+    assert drawn.get_xydata().tolist() == [[0, 1], [1, 1], [2, 2], [3, 2]]
     assert render_figure(figure, "pdf").startswith(b"%PDF")
 
 

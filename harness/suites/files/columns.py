@@ -4,7 +4,7 @@ import re
 from dataclasses import dataclass, field
 
 from harness.suites.files.cells import Kind, kind_of, quoted
-from harness.suites.files.headings import Role, role
+from harness.suites.files.headings import Role, is_cyclic, role
 from harness.suites.files.options import NONE, ReadOptions
 from harness.suites.files.progressions import has_fractions, rises_evenly
 from harness.suites.files.tables import Table
@@ -75,10 +75,11 @@ def _purpose(table: Table, index: int, margin: int, after_time: bool) -> Role | 
     cells = table.column(index)
     kinds = list(map(kind_of, cells))
     numbers = kinds.count(Kind.NUMBER) + kinds.count(Kind.DAMAGED)
-    if named is Role.LABEL:
+    if named is Role.LABEL and not has_fractions(cells):
         return named
-    if named is Role.TIME:  # T beside a time column is a temperature.
-        return Role.VALUES if after_time and numbers and name.lower() == "t" else named
+    if named is Role.TIME:  # Yet T may be a temperature, and `day` a series beside `night`.
+        measured = (after_time or is_cyclic(name)) and has_fractions(cells) and not rises_evenly(cells)
+        return Role.VALUES if measured or (after_time and numbers and name.lower() == "t") else named
     if kinds.count(Kind.TIME) > max(numbers, kinds.count(Kind.TEXT)):
         return Role.TIME
     in_blocks = name.lower() == "sample" and len(cells) > 1 and cells[0] == cells[1]

@@ -1,5 +1,7 @@
 """Decides whether a table has a series a row, a series a column or long form, or says why it cannot."""
 
+from itertools import groupby
+
 from harness.suites.files.cells import Kind, kind_of, quoted
 from harness.suites.files.columns import Columns, describe_column
 from harness.suites.files.headings import Naming, Role, naming, role
@@ -50,12 +52,12 @@ def _by_header(table: Table, columns: Columns, options: ReadOptions) -> Layout:
         if style is Naming.NUMBERED and dated and not narrow and not options.time_column:
             if not tall or (keys and not grouped):
                 return "rows"
-        elif grouped or (keys and repeats(table.scan(columns.times)) and repeats(table.scan(keys))):
+        elif _keys_make_series(table, columns, keys, grouped):
             return "long"
-        elif keys and not columns.ids and comes_in_blocks(table.scan(keys)):
+        elif grouped or (keys and comes_in_blocks(table.scan(keys))):
             raise ValueError(
                 f"{describe_column(table, keys[0])} may tell series apart; give --id-column {keys[0] + 1} "
-                "if it does, or --layout columns if each column is one series"
+                "if it does, or else name the series' columns with --layout columns --value-columns"
             )
         elif not (keys and dated and width > 1 and not repeats(table.scan(keys))):
             return "columns"
@@ -78,6 +80,16 @@ def _by_header(table: Table, columns: Columns, options: ReadOptions) -> Layout:
         return "columns"
     shown = ", ".join(map(quoted, names[:3])) + ", …" * (width > 3)
     raise ValueError(f"the header ({shown}) may name time steps or series; {_ROWS_OR_COLUMNS}")
+
+
+def _keys_make_series(table: Table, columns: Columns, keys: list[int], named_as_ids: bool) -> bool:
+    """Times that recur show it. Without them, numbers that come and go may be values, even as `signal`."""
+    if keys and repeats(table.scan(columns.times)) and (named_as_ids or repeats(table.scan(keys))):
+        return True
+    if not named_as_ids:
+        return False
+    cells = list(zip(*map(table.column, keys), strict=True))
+    return kind_of(cells[0][0]) is not Kind.NUMBER or not repeats(key for key, _ in groupby(cells))
 
 
 def _without_header(table: Table, columns: Columns, options: ReadOptions) -> Layout:
