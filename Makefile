@@ -18,6 +18,6 @@ lint: $(INSTALLED)
 
 $(INSTALLED): requirements.lock pyproject.toml
 	$(PYTHON) -m venv .venv
-	$(BIN)/pip install --no-compile --quiet -r requirements.lock
-	$(BIN)/pip install --no-compile --quiet --no-deps --no-build-isolation -e .
+	$(BIN)/pip install --quiet -r requirements.lock
+	$(BIN)/pip install --quiet --no-deps --no-build-isolation -e .
 	touch $@
