@@ -32,7 +32,8 @@ Styles = Mapping[str, Style]
 
 _AVERAGE = "Average error (%), with 95 % CI"
 _FINEST_ERROR = 0.01
-_AXIS_NAMES = {"n": "Length of the series, n", "k": "Number of series, k"}
+_MOST_OWN_TICKS = 6
+AXIS_NAMES = {"n": "Length of the series, n", "k": "Number of series, k"}
 
 
 @house_style()
@@ -42,7 +43,7 @@ def profile_figure(results: pd.DataFrame, styles: Styles) -> Figure:
     figure = new_figure(3.2)
     logarithmic, linear = figure.subplots(1, 2, sharey=True, width_ratios=(3, 2))
     end = 1.3 * max(PROFILE_LIMIT, min(profile["tau"].max(), LARGEST_DRAWN))
-    for index, (name, steps) in enumerate(_by_algorithm(profile, styles)):
+    for index, (name, steps) in enumerate(by_algorithm(profile, styles)):
         tau, share = np.append(steps["tau"], max(end, steps["tau"].max())), 100 * steps["share"].to_numpy()
         stagger = (index + 0.5) / len(styles)
         marks = {
@@ -70,8 +71,8 @@ def tradeoff_figure(summary: pd.DataFrame, styles: Styles) -> Figure:
     figure = new_figure(3.2)
     axes = figure.subplots()
     timed = summary[summary["seconds"] > 0]
-    for name, row in _by_algorithm(timed, styles):
-        _draw_averages(axes, row["seconds"], row, styles[name].line(linestyle="none", markersize=6.5))
+    for name, row in by_algorithm(timed, styles):
+        draw_averages(axes, row["seconds"], row, styles[name].line(linestyle="none", markersize=6.5))
     shortest, longest = (timed["seconds"].min(), timed["seconds"].max()) if len(timed) else (1, 1)
     axes.set(xscale="log", xlabel="Time per sample, all settings", ylabel=_AVERAGE)
     ticks = log_ticks(shortest / 2, longest * 2)
@@ -94,11 +95,13 @@ def trend_figure(summary: pd.DataFrame, x: str, styles: Styles, panels: str | No
     for index, (value, part) in enumerate(parts):
         axes = figure.add_subplot(rows, columns, index + 1, sharey=first)
         first = first or axes
-        for name, line in _by_algorithm(part.sort_values(x), styles):
-            _draw_averages(axes, line[x], line, styles[name].line())
-        axes.set(xlabel=_AXIS_NAMES.get(x, x), ylabel="" if index % columns else _AVERAGE)
+        for name, line in by_algorithm(part.sort_values(x), styles):
+            draw_averages(axes, line[x], line, styles[name].line())
+        axes.set(xlabel=AXIS_NAMES.get(x, x), ylabel="" if index % columns else _AVERAGE)
         axes.set_title(figure_text(f"{panels} = {value}") if panels else "")
         axes.xaxis.set_major_locator(MaxNLocator("auto", integer=True, min_n_ticks=1, steps=[1, 2, 5, 10]))
+        if part[x].nunique() <= _MOST_OWN_TICKS and len(set(np.diff(np.unique(part[x])))) == 1:
+            axes.set_xticks(part[x].unique())
     error_axis(figure.axes[0], "y", _extent(summary))
     add_legend(figure, summary, styles)
     return figure
@@ -112,7 +115,7 @@ def groups_figure(summary: pd.DataFrame, styles: Styles, by: Sequence[str] = ("g
     placed = summary.assign(place=[places[key] for key in keys])
     figure = new_figure(0.9 + len(places) * (0.17 + 0.008 * len(styles)))
     axes = figure.subplots()
-    for index, (name, rows) in enumerate(_by_algorithm(placed, styles)):
+    for index, (name, rows) in enumerate(by_algorithm(placed, styles)):
         y = rows["place"] + 0.7 * ((index + 0.5) / len(styles) - 0.5)
         axes.hlines(y, rows["ci_low"], rows["ci_high"], color=styles[name].color, linewidth=0.7, alpha=0.7)
         axes.plot(rows["mean"], y, **styles[name].line(linestyle="none", markersize=3.5))
@@ -154,13 +157,13 @@ def decomposition_figure(parts: pd.DataFrame, styles: Styles) -> Figure:
     return figure
 
 
-def _by_algorithm(frame: pd.DataFrame, styles: Styles) -> list[tuple[str, pd.DataFrame]]:
+def by_algorithm(frame: pd.DataFrame, styles: Styles) -> list[tuple[str, pd.DataFrame]]:
     """Each algorithm's rows, in the order of `styles`."""
     position = {name: index for index, name in enumerate(styles)}
     return sorted(frame.groupby("algorithm", observed=True), key=lambda group: position[group[0]])
 
 
-def _draw_averages(axes: Axes, x: pd.Series, summary: pd.DataFrame, line: dict[str, Any]) -> None:
+def draw_averages(axes: Axes, x: pd.Series, summary: pd.DataFrame, line: dict[str, Any]) -> None:
     axes.vlines(x, summary["ci_low"], summary["ci_high"], color=line["color"], linewidth=0.8, alpha=0.7)
     axes.plot(x, summary["mean"], **line)
 

@@ -1,11 +1,12 @@
 """The analysis that the terminal and the page both start from."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import pandas as pd
 
 from harness.analysis import pairwise_tests, rank_algorithms, shared_samples, summarise
-from harness.records import KEY_COLUMNS, StoredRun
+from harness.records import KEY_COLUMNS
 from harness.report.numbers import counted
 
 
@@ -32,7 +33,8 @@ class Findings:
         return _in_order(frame, self.algorithms)
 
 
-def analyse(run: StoredRun, results: pd.DataFrame) -> Findings:
+def analyse(results: pd.DataFrame, missing: int = 0, notices: Sequence[str] = ()) -> Findings:
+    """`missing` and `notices` are those of the stored run."""
     shared = shared_samples(results)
     compared = results if shared.empty else shared
     algorithms = rank_algorithms(compared)
@@ -43,8 +45,8 @@ def analyse(run: StoredRun, results: pd.DataFrame) -> Findings:
         summary=_in_order(summarise(compared), algorithms),
         tests=pairwise_tests(compared, algorithms),
         notices=[
-            *_coverage_notices(run, results, compared),
-            *run.provenance.notices,
+            *_coverage_notices(missing, results, compared),
+            *notices,
             *_reference_notices(compared),
         ],
     )
@@ -54,12 +56,10 @@ def _in_order(frame: pd.DataFrame, algorithms: list[str]) -> pd.DataFrame:
     return frame.set_index("algorithm").loc[algorithms].reset_index()
 
 
-def _coverage_notices(run: StoredRun, results: pd.DataFrame, compared: pd.DataFrame) -> list[str]:
+def _coverage_notices(missing: int, results: pd.DataFrame, compared: pd.DataFrame) -> list[str]:
     notices = []
-    if run.missing:
-        notices.append(
-            f"This run is unfinished: it lacks {run.missing:,} of {run.missing + len(results):,} results."
-        )
+    if missing:
+        notices.append(f"This run is unfinished: it lacks {missing:,} of {missing + len(results):,} results.")
     if len(compared) < len(results):
         notices.append(
             f"Only the {counted(_sample_count(compared), 'sample')} given to every algorithm count here; "

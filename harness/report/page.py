@@ -23,7 +23,7 @@ _MOST_COLUMNS_WITH_SPREADS = 10
 
 
 def write_page(run: StoredRun, results: pd.DataFrame, folder: Path) -> Path:
-    findings = analyse(run, results)
+    findings = analyse(results, run.missing, run.provenance.notices)
     beside: dict[str, bytes] = {}
     sections: dict[str, list[dict[str, Any]]] = {}
     for heading, exhibit in exhibits(run, results, findings):

@@ -62,7 +62,7 @@ def breakdown_table(summary: pd.DataFrame, by: Sequence[str], algorithms: Sequen
     labels = (*(_HEADINGS.get(column, column) for column in by), *([] if exact else ["Reference"]))
     note = (
         "Average error, and in brackets its 95 % confidence interval. Bold: the lowest of those that "
-        f"answered the most samples{', exact solvers aside' if solvers else ''}. "
+        f"answered the most samples{', apart from any that is always optimal' if solvers else ''}. "
         f"{reference_note(summary)} {left_out_note(summary)}"
     )
     return Table(title, [*labels, "Samples", *algorithms], rows, note, len(labels))

@@ -21,7 +21,7 @@ _SHORT_HEADERS = {"Average %": "Avg %", "Optimal %": "Opt %", "At ref. %": "Ref 
 
 def print_summary(run: StoredRun, results: pd.DataFrame, console: Console) -> None:
     """Print the table of errors and times, who is best, and the notices."""
-    findings = analyse(run, results)
+    findings = analyse(results, run.missing, run.provenance.notices)
     if findings.algorithms:
         print_table(_for_terminal(summary_table(findings.summary), findings.comparable), console)
         console.print()

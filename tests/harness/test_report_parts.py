@@ -22,7 +22,7 @@ LOW = np.arange(1.0, 11)
 
 
 def sentences(measurements):
-    found = verdict(analyse(stored(measurements), derive_errors(measurements)))
+    found = verdict(analyse(derive_errors(measurements)))
     return [sentence.replace("\N{NO-BREAK SPACE}", " ") for sentence in found]
 
 

@@ -1,0 +1,49 @@
+"""The studies by name. The command line reads this for its help, so it imports none of them."""
+
+from typing import NamedTuple
+
+_ITERATIVE = ("sdtw", "bsg", "dba", "ssg")
+
+
+class Study(NamedTuple):
+    """One experiment.
+
+    Attributes:
+        function: As module:name within `experiments`.
+        samples, paper_samples: For each group, by default and in the paper; 0 where there is no such number.
+        algos: Those that it runs by default; none if it needs only the exact solver; None for all built in.
+        datasets: Whether --datasets applies.
+    """
+
+    title: str
+    function: str
+    samples: int = 25
+    paper_samples: int = 1000
+    algos: tuple[str, ...] | None = ()
+    datasets: bool = False
+
+
+STUDIES = {
+    "condensed-means": Study("Uniqueness and length of means", "condensed_means:study", datasets=True),
+    "variations": Study("The best cost for each length of the mean", "variations:study"),
+    "shape": Study("The shape of a mean", "shape:study", paper_samples=0, datasets=True),
+    "counterexamples": Study("Multiple alignment does not give a mean", "counterexamples:study", 0, 0),
+    "heuristics-ucr": Study(
+        "Heuristics on UCR pairs", "heuristic_errors:on_ucr", algos=("mal", *_ITERATIVE), datasets=True
+    ),
+    "heuristics-rw": Study(
+        "Heuristics on pairs of random walks",
+        "heuristic_errors:on_pairs_of_walks",
+        algos=("mal", *_ITERATIVE),
+    ),
+    "heuristics-rw-k": Study(
+        "Heuristics on 2 to 6 random walks", "heuristic_errors:on_sets_of_walks", algos=_ITERATIVE
+    ),
+    "psa": Study(
+        "Progressive alignment on 5 to 20 UCR series", "psa:study", 1, 100, ("psa", *_ITERATIVE), True
+    ),
+    "decomposition": Study(
+        "Approximation and structural error against n", "decomposition:study", algos=_ITERATIVE
+    ),
+    "leaderboard": Study("Leaderboard", "leaderboard:study", 5, 0, None, True),
+}

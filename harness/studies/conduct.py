@@ -1,0 +1,46 @@
+"""From a study's name to its page."""
+
+from collections.abc import Sequence
+from importlib import import_module
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from harness.studies.catalogue import STUDIES
+from harness.studies.page import Page, require_own_folder
+from harness.studies.record import describe_what_ran, size_notices
+from harness.studies.runs import Runs
+from heuristics.suggestions import did_you_mean
+
+
+class Outcome(NamedTuple):
+    """`failures` counts the results in which an algorithm raised, timed out or crashed."""
+
+    page: Path
+    headline: Sequence[str]
+    failures: int
+
+
+def conduct(name: str, runs: Path, out: Path | None = None, **options: Any) -> Outcome:
+    """Run what the study lacks, and write its README.md and figures into `out`.
+
+    Args:
+        runs: The folder for the stores, which all studies share.
+        options: samples, datasets, algos, seed, data_dir, offline, jobs, scheduler and progress, as for a run.
+    """
+    if name not in STUDIES:
+        hint = did_you_mean(name, STUDIES) or f" There are: {', '.join(STUDIES)}."
+        raise ValueError(f"unknown study {name!r}.{hint}")
+    study = STUDIES[name]
+    applies = {"samples": study.samples > 0, "datasets": study.datasets, "algos": study.algos != ()}
+    for flag in applies:
+        if options.get(flag) is not None and not applies[flag]:
+            raise ValueError(f"the study {name} takes no --{flag}")
+    folder = (out or runs / name).expanduser()
+    require_own_folder(folder)
+
+    source, page = Runs(study, runs.expanduser(), **options), Page(study.title)
+    module, _, function = study.function.partition(":")
+    getattr(import_module(f"harness.studies.experiments.{module}"), function)(source, page)
+    page.notices[:0] = size_notices(study, source)
+    describe_what_ran(name, source, page)
+    return Outcome(page.write(folder), page.headline(), sum(batch.failures for batch in source.batches))

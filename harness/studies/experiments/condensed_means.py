@@ -1,0 +1,133 @@
+"""How many condensed means a sample has, how long they are, and whether there are other means."""
+
+import math
+
+import pandas as pd
+
+from harness.report.numbers import counted, number, share
+from harness.studies import probes
+from harness.studies.agreement import Quoted, average, estimate, percentage, untested
+from harness.studies.claims import Claim, trend, trend_claim
+from harness.studies.experiments import condensed_means_figures as figures
+from harness.studies.page import Page, Row
+from harness.studies.paper import SAMPLES, paper_table
+from harness.studies.runs import Runs
+
+_ROUNDING = 1e-14
+_LOOSE_TIES = (1e-10, 1e-8, 1e-6)
+_SHORT_WALKS = f"rw, n ≤ {probes.LONGEST_TESTED}"
+
+
+def study(runs: Runs, page: Page) -> None:
+    ucr = runs.probe("UCR pairs", "ucr", probes.condensed_means)
+    pairs = runs.probe("rw: pairs of random walks, n = 10, 20, … 100", "rw", probes.condensed_means)
+    sets = runs.probe("rw-k: 2 to 6 random walks, n = 6", "rw-k", probes.condensed_means)
+    rows = pd.concat(
+        [pairs.assign(source="rw"), sets.assign(source="rw-k"), ucr.assign(source=ucr["group"])],
+        ignore_index=True,
+    ).astype({"repeat_gap": float})
+    rows["deviation"] = 100 * (rows["length"] - rows["n"]) / rows["n"]
+
+    page.say(
+        "A mean is condensed if no two neighbouring elements are equal. The exact solver lists all condensed "
+        "means of each sample; costs tie if they differ by rounding only. The length deviation is "
+        "100 · (m − n) / n, for means of length m and series of length n."
+    )
+    page.comparisons(
+        ["Data", "Unique %", "Means", "SD", "Most", "Length deviation %", "SD"],
+        [_properties(source, part) for source, part in rows.groupby("source", sort=False)],
+        "Standard deviations and maxima are not tested.",
+    )
+    if capped := int((rows["means"] > probes.MOST_MEANS).sum()):
+        page.notices.append(
+            f"Counting stopped at {probes.MOST_MEANS + 1:,} means in {counted(capped, 'sample')}."
+        )
+    _uniqueness(runs, page, rows)
+    _non_condensed(page, rows)
+    _length(page, rows[rows["source"] == "rw"], rows[rows["source"] == "rw-k"])
+
+
+def _properties(source: str, rows: pd.DataFrame) -> Row:
+    paper = paper_table("mean_properties").set_index("group").reindex([source]).iloc[0]
+    count = SAMPLES * rows["group"].nunique()
+    deviation = Quoted(paper["length_deviation_avg"], 1, count, paper["length_deviation_std"])
+    return [
+        source,
+        percentage(rows["means"] == 1, Quoted(paper["unique_pct"], 1, count)),
+        average(rows["means"], Quoted(paper["means_avg"], 1, count, paper["means_std"])),
+        untested(rows["means"].std(), paper["means_std"], 2),
+        untested(rows["means"].max(), paper["means_max"], 0),
+        average(rows["deviation"], deviation, rows["group"]),
+        untested(rows["deviation"].std(), paper["length_deviation_std"], 1),
+    ]
+
+
+def _uniqueness(runs: Runs, page: Page, rows: pd.DataFrame) -> None:
+    page.heading("Uniqueness")
+    page.say(f"The condensed mean is unique in {share((rows['means'] == 1).mean())} % of all samples.")
+    page.figure("number-of-means", figures.counts(rows["means"]), "The distribution over all samples.")
+    unequal = rows[~rows["same_length"]]
+    found = f"{len(rows) - len(unequal):,} of {len(rows):,} samples"
+    if len(unequal):
+        found += f"; not in some of {', '.join(unequal['source'].unique())}"
+    page.claims([Claim("All condensed means of a sample have the same length", found, unequal.empty)])
+    examples = rows[(rows["group"] == "TwoPatterns") & (rows["means"] == 8)]
+    if len(examples):
+        page.figure(
+            "plateaus",
+            figures.plateaus(runs.sample(examples.iloc[0])),
+            f"Pair {examples['sample'].iloc[0]} of TwoPatterns has 8 condensed means. Where two plateaus "
+            "are warped onto each other, two mean elements can stand in either order; the circles mark "
+            "where the means differ.",
+        )
+
+
+def _non_condensed(page: Page, rows: pd.DataFrame) -> None:
+    page.heading("Non-condensed means")
+    page.say("One exists just if an element of a condensed mean can be repeated at no cost.")
+    tested = rows[rows["repeat_gap"].notna()].replace({"source": {"rw": _SHORT_WALKS}})
+    paper = {_SHORT_WALKS: 0.3, "ItalyPowerDemand": 2.1}
+    page.comparisons(
+        ["Data", "With a non-condensed mean %", *(f"To within {tie:g}" for tie in _LOOSE_TIES)],
+        [
+            [
+                source,
+                percentage(
+                    part["repeat_gap"] <= _ROUNDING * part["optimum"],
+                    Quoted(paper.get(source, math.nan), 1, SAMPLES * part["group"].nunique()),
+                ),
+                *(number(100 * (part["repeat_gap"] <= tie).mean()) for tie in _LOOSE_TIES),
+            ]
+            for source, part in tested[tested["source"] != "rw-k"].groupby("source", sort=False)
+        ],
+        "The other columns count a repeat as free if it costs no more than that. Random walks have no "
+        "exact ties, but many near ones, so the share found depends on the tolerance; the paper does not "
+        "give its own.",
+    )
+
+
+def _length(page: Page, pairs: pd.DataFrame, sets: pd.DataFrame) -> None:
+    page.heading("Length")
+    page.figure(
+        "length",
+        figures.lengths(pairs, sets),
+        "The length of condensed means of random walks: average, standard deviation (shaded) and extremes "
+        "(dashed).",
+    )
+    growth = trend(pairs["n"], pairs["length"])
+    slope = estimate(growth.slope, growth.sem, len(pairs), Quoted(0.58, 2, SAMPLES * pairs["n"].nunique()))
+    page.comparisons(["Data", "Slope of the length against n"], [["rw", slope]])
+    page.claims([trend_claim("The length falls as k grows", sets, "k", "length", -1, "elements")])
+
+    paper = paper_table("mean_properties").set_index("group").loc["rw"]
+    short = pairs[pairs["n"] <= probes.LONGEST_TESTED]
+    quoted = Quoted(
+        paper["length_deviation_avg"], 1, SAMPLES * short["n"].nunique(), paper["length_deviation_std"]
+    )
+    page.say(
+        "The deviation grows with n. The paper's figure for rw may cover only the walks that it tested for "
+        "non-condensed means, so here it stands beside those as well."
+    )
+    page.comparisons(
+        ["Data", "Length deviation %"], [[_SHORT_WALKS, average(short["deviation"], quoted, short["n"])]]
+    )

@@ -1,0 +1,107 @@
+"""How much of a heuristic's error is due to its search, and how much to the length of its mean."""
+
+import pandas as pd
+from matplotlib.figure import Figure
+
+from harness.analysis import rank_algorithms, summarise_decomposition
+from harness.analysis.paired import signed_rank_test
+from harness.report.drawing import house_style, new_figure
+from harness.report.figures import AXIS_NAMES
+from harness.report.numbers import number, share
+from harness.report.palette import COLOURS
+from harness.report.tables import decomposition_table
+from harness.studies.agreement import Quoted, average
+from harness.studies.claims import Claim, trend_claim
+from harness.studies.page import Page, Row
+from harness.studies.paper import SAMPLES, SHORT_LENGTHS, paper_table
+from harness.studies.runs import Runs
+from harness.studies.warpings import add_series_legend
+
+_PARTS = {"total_error": "Total", "approximation_error": "Approximation", "structural_error": "Structural"}
+
+
+def study(runs: Runs, page: Page) -> None:
+    results = runs.run("Pairs of random walks, n = 5, 10, … 40", "rw", n=SHORT_LENGTHS, decompose=True)
+    results["total_error"] = results["approximation_error"] + results["structural_error"]
+    ranked = rank_algorithms(results)
+    name = "ssg" if "ssg" in ranked else ranked[0]
+    rows = results[results["algorithm"] == name]
+    page.say(
+        "An algorithm that returns a series of length m and cost F_A has the total error F_A − F*. That is "
+        "the approximation error F_A − F*_m plus the structural error F*_m − F*, where F*_m is the least "
+        "cost at that length."
+    )
+    page.figure(
+        "against-n",
+        _figure(rows),
+        f"The errors of {name}, in units of cost as in the paper; bars are standard errors.",
+    )
+    if name == "ssg":
+        page.claims(_claims(rows))
+
+    page.heading(f"The errors of {name} in percent of the optimum")
+    paper = paper_table("structural_error").set_index("n")
+    lines: list[Row] = []
+    for n, part in rows.groupby("n"):
+        percent = {column: 100 * part[column] / part["reference"] for column in _PARTS}
+        unquoted = Quoted(float("nan"), 2, SAMPLES)
+        at_n = (part["mean_length"].dropna() == n).all()
+        quoted = (
+            Quoted(paper.loc[n, "error_avg"], 2, SAMPLES, paper.loc[n, "error_std"]) if at_n else unquoted
+        )
+        lines.append(
+            [
+                f"n = {n}",
+                *(
+                    average(percent[column], quoted if column == "structural_error" else unquoted)
+                    for column in _PARTS
+                ),
+            ]
+        )
+    page.comparisons(
+        ["Length", *_PARTS.values()], lines, "The paper has a table of the structural error only."
+    )
+
+    page.heading("All algorithms")
+    page.table(
+        decomposition_table(summarise_decomposition(results).set_index("algorithm").loc[ranked].reset_index())
+    )
+
+
+def _claims(rows: pd.DataFrame) -> list[Claim]:
+    longest = rows[(rows["n"] == rows["n"].max()) & rows["total_error"].notna()]
+    test = signed_rank_test((longest["approximation_error"] - longest["structural_error"]).to_numpy())
+    part = longest["approximation_error"].sum() / longest["total_error"].sum()
+    percent = 100 * rows["structural_error"] / rows["reference"]
+    return [
+        Claim(
+            "For larger n the approximation error dominates",
+            f"{share(part)} % of the total at n = {rows['n'].max()}",
+            test["direction"] > 0,
+            test["p"],
+        ),
+        trend_claim("The total error grows with n", rows, "n", "total_error", 1, "in cost"),
+        trend_claim("The approximation error grows with n", rows, "n", "approximation_error", 1, "in cost"),
+        trend_claim("The structural error does not depend on n", rows, "n", "structural_error", 0, "in cost"),
+        Claim(
+            "In exceptional cases the structural error is large (we take: over 10 %)",
+            f"{share((percent > 10).mean())} % of the samples; at most {number(percent.max())} %",
+            bool(0 < (percent > 10).mean() < 0.1),
+            0.0 if (percent > 10).any() else float("nan"),
+        ),
+    ]
+
+
+@house_style()
+def _figure(rows: pd.DataFrame) -> Figure:
+    figure = new_figure(3.0)
+    averages, maxima = figure.subplots(1, 2)
+    for (column, label), colour, marker in zip(_PARTS.items(), ("black", *COLOURS[:2]), "os^", strict=True):
+        errors = rows.groupby("n")[column].agg(["mean", "sem", "max"])
+        look = {"color": colour, "marker": marker, "linewidth": 1, "markersize": 3.5}
+        averages.errorbar(errors.index, errors["mean"], errors["sem"], **look)
+        maxima.plot(errors["max"], label=label, **look)
+    averages.set(xlabel=AXIS_NAMES["n"], ylabel="Average error")
+    maxima.set(xlabel=AXIS_NAMES["n"], ylabel="Largest error")
+    add_series_legend(figure, maxima)
+    return figure

@@ -1,0 +1,186 @@
+"""The errors of the paper's heuristics, on each of its three suites with exact optima."""
+
+import math
+
+import pandas as pd
+from scipy import stats
+
+from harness.analysis import rank_algorithms, summarise
+from harness.report.figures import Styles, profile_figure
+from harness.report.numbers import counted, share
+from harness.report.palette import assign_styles
+from harness.studies.agreement import Comparison, Quoted, average, percentage, untested
+from harness.studies.claims import Claim, rank_claims, trend_claim
+from harness.studies.experiments import heuristic_figures as figures
+from harness.studies.page import Page, Row
+from harness.studies.paper import SAMPLES, paper_table
+from harness.studies.runs import Runs
+from harness.suites.archive import PAPER_SETS
+
+_HEURISTICS = ("mal", "sdtw", "bsg", "dba", "ssg")
+_OVERALL = ["Average %", "SD", "Max", "Optimal %", "Within 0.001 %"]
+_NEARLY_OPTIMAL = 0.001
+_OVERALL_NOTE = (
+    "Standard deviations and maxima are not tested. Optimal means within 1e-9 of the optimum; the paper "
+    "gives no tolerance, so the last column shows the share under a looser one."
+)
+_PROFILES = "Performance profiles. Failures stay in the denominator."
+_BY_SIZE = "Ours as lines, with the 95 % confidence interval of the average; the paper's as hollow marks."
+_PROTOCOL = (
+    "The error is 100 · (cost − optimum) / optimum. As in the paper, an iterative heuristic runs from "
+    "three starts and with each of its settings, for a mean as long as the series, and its best result "
+    "counts."
+)
+
+
+def on_ucr(runs: Runs, page: Page) -> None:
+    results = runs.run("UCR pairs", "ucr")
+    paper = paper_table("errors_ucr").set_index("dataset")
+    styles = _overview(page, results, "ucr", "group", paper)
+    whole = set(results["group"]) == set(PAPER_SETS)
+    page.claims(
+        _ranks(results) + (_mal_claims(results, "more than 40 % of the samples", 0.4) if whole else [])
+    )
+    page.heading("By data set")
+    _by_group(page, results, "group", "Data set", paper, styles)
+    if results["group"].isin(PAPER_SETS).any() and set(styles) & set(paper):
+        page.figure(
+            "against-the-paper",
+            figures.against_paper(summarise(results, ["group"]), paper, styles),
+            "The average error of each heuristic on each set, with our 95 % confidence interval.",
+        )
+
+
+def on_pairs_of_walks(runs: Runs, page: Page) -> None:
+    results = runs.run("Pairs of random walks, n = 10, 20, … 100", "rw")
+    paper = paper_table("errors_rw").query("n != 'total'").astype({"n": int}).set_index("n")
+    styles = _overview(page, results, "rw", "n", paper)
+    iterative = _iterative(results)
+    claims = _ranks(results) + [
+        trend_claim(f"The error of {name} grows with n", rows, "n", "error_pct", 1, "points")
+        for name, rows in iterative.groupby("algorithm", observed=True)
+    ]
+    if len(long := iterative[iterative["n"] >= 20]):
+        optimal = int((long["error_pct"] == 0).sum())
+        found = f"{optimal:,} of {counted(len(long), 'result')}"
+        # One optimum contradicts the letter of this, but only chance kept the paper from seeing a rare one.
+        p = percentage(
+            long["error_pct"] == 0, Quoted(0, 9, SAMPLES * len(long.groupby(["n", "algorithm"])))
+        ).p
+        claims.append(
+            Claim("No iterative heuristic is optimal for n ≥ 20", found, not optimal, p * bool(optimal))
+        )
+    page.claims(claims + _mal_claims(results, "roughly 90 % of the samples (we take: over 85 %)", 0.85))
+    page.heading("By length")
+    _by_group(page, results, "n", "n", paper, styles)
+    shown = results[results["algorithm"] != "mal"]
+    if len(shown):
+        quoted = paper.rename_axis(columns="algorithm").stack().rename("mean").reset_index()
+        page.figure("by-n", figures.by_size(summarise(shown, ["n"]), "n", quoted, styles), _BY_SIZE)
+
+
+def on_sets_of_walks(runs: Runs, page: Page) -> None:
+    results = runs.run("2 to 6 random walks, n = 6", "rw-k")
+    styles = assign_styles(rank_algorithms(results))
+    paper = paper_table("errors_rw_k").rename(columns={"avg": "mean", "optimal_of_1000": "optimal"})
+    page.say(_PROTOCOL)
+    groups = results.groupby(["k", "algorithm"], observed=True)
+    quoted = paper.set_index(["k", "algorithm"]).reindex(list(groups.groups))
+    rows: list[Row] = []
+    for (k, name), part in groups:
+        theirs = quoted.loc[(k, name)]
+        mean = average(part["error_pct"], Quoted(theirs["mean"], 1, SAMPLES, theirs["std"]))
+        rows.append([f"k = {k}", name, mean, *_beyond_the_average(part, theirs, SAMPLES)])
+    page.comparisons(["Size", "Algorithm", *_OVERALL], rows, _OVERALL_NOTE)
+    page.figure(
+        "by-k",
+        figures.by_size(
+            summarise(results, ["k"]), "k", paper.assign(optimal=paper["optimal"] / SAMPLES), styles
+        ),
+        _BY_SIZE,
+    )
+    iterative = _iterative(results)
+    cell = iterative.groupby(["k", "algorithm"], observed=True)["error_pct"]
+    measures = iterative.assign(
+        optimal=100.0 * (iterative["error_pct"] == 0),
+        spread=(iterative["error_pct"] - cell.transform("mean")).abs(),
+    )
+    # The heuristics share their samples, so each sample counts once.
+    by_sample = measures.groupby(["k", "sample"])[["optimal", "spread"]].mean().reset_index()
+    if len(by_sample):
+        page.claims(
+            [
+                trend_claim("Optimal results get rarer as k grows", by_sample, "k", "optimal", -1, "points"),
+                trend_claim(
+                    "Errors vary less as k grows", by_sample, "k", "spread", -1, "points of mean deviation"
+                ),
+            ]
+        )
+    page.figure("profile", profile_figure(results, styles), _PROFILES)
+
+
+def _overview(page: Page, results: pd.DataFrame, suite: str, by: str, by_group: pd.DataFrame) -> Styles:
+    """The paper's totals hold for its own groups; for some of them, only its averages can be had."""
+    styles = assign_styles(rank_algorithms(results))
+    groups = results[by].unique()
+    whole = set(groups) == set(by_group.index) - {"total"}
+    paper = paper_table("errors_overall").query("suite == @suite and @whole").set_index("algorithm")
+    averages = by_group.reindex(index=groups, columns=list(styles)).mean(skipna=False)
+    rows: list[Row] = []
+    for name, theirs in paper.reindex(list(styles)).iterrows():
+        part, count = results[results["algorithm"] == name], SAMPLES * len(groups)
+        quoted = Quoted(theirs["avg"] if whole else averages[name], 1, count)
+        rows.append(
+            [name, average(part["error_pct"], quoted, part[by]), *_beyond_the_average(part, theirs, count)]
+        )
+    page.say(_PROTOCOL)
+    scope = "" if whole else " The paper's averages are over the sets that ran here."
+    page.comparisons(["Algorithm", *_OVERALL], rows, _OVERALL_NOTE + scope)
+    page.figure("profile", profile_figure(results, styles), _PROFILES)
+    return styles
+
+
+def _beyond_the_average(rows: pd.DataFrame, paper: pd.Series, count: int) -> list[str | Comparison]:
+    errors = rows["error_pct"]
+    return [
+        untested(errors.std(), paper["std"], 1),
+        untested(errors.max(), paper["max"], 1),
+        percentage(errors == 0, Quoted(100 * paper["optimal"] / count, round(math.log10(count)) - 2, count)),
+        share((errors <= _NEARLY_OPTIMAL).mean()),
+    ]
+
+
+def _by_group(
+    page: Page, results: pd.DataFrame, by: str, heading: str, paper: pd.DataFrame, styles: Styles
+) -> None:
+    quoted = paper.reindex(index=results[by].unique(), columns=list(styles))
+    errors = dict(iter(results.groupby([by, "algorithm"], observed=True)["error_pct"]))
+    rows: list[Row] = [
+        [
+            f"n = {group}" if by == "n" else group,
+            *(average(errors[group, name], Quoted(theirs[name], 1, SAMPLES)) for name in styles),
+        ]
+        for group, theirs in quoted.iterrows()
+    ]
+    page.comparisons([heading, *styles], rows, "Average error in percent.")
+
+
+def _iterative(results: pd.DataFrame) -> pd.DataFrame:
+    return results[results["algorithm"].isin(_HEURISTICS[1:])]
+
+
+def _mal_claims(results: pd.DataFrame, how_often: str, least: float) -> list[Claim]:
+    errors = results["error_pct"][results["algorithm"] == "mal"]
+    if errors.empty:
+        return []
+    large = errors > 50
+    p = stats.binomtest(int(large.sum()), len(large), least).pvalue
+    return [
+        Claim(f"mal is over 50 % off in {how_often}", f"{share(large.mean())} %", large.mean() > least, p)
+    ]
+
+
+def _ranks(results: pd.DataFrame) -> list[Claim]:
+    return rank_claims(results, "ssg", "best", _HEURISTICS) + rank_claims(
+        results, "mal", "worst", _HEURISTICS
+    )

@@ -1,0 +1,89 @@
+"""What a study's page says about its own making. None of it names a path."""
+
+import shlex
+from importlib import metadata
+
+from harness.report.numbers import counted
+from harness.report.table import Table
+from harness.running.provenance import describe_run
+from harness.studies.catalogue import Study
+from harness.studies.page import Page
+from harness.studies.runs import Runs
+from harness.suites.archive import PAPER_SETS
+
+
+def size_notices(study: Study, runs: Runs) -> list[str]:
+    """Where the study is less than the paper's, or than was asked for."""
+    notices = []
+    fewest = min((batch.sizes.min() for batch in runs.batches), default=0)
+    if fewest < study.paper_samples:
+        notices.append(
+            f"This is smaller than the paper's experiment: {counted(fewest, 'sample')} a group, "
+            f"where the paper has {study.paper_samples:,}."
+        )
+    sets = _checksums(runs)
+    if sets and (study.paper_samples or study.algos is None) and set(sets) != set(PAPER_SETS):
+        others = [name for name in sets if name not in PAPER_SETS]
+        notices.append(
+            f"It covers {len(sets) - len(others)} of the paper's {len(PAPER_SETS)} UCR sets"
+            + (f", and also {', '.join(others)}." if others else ".")
+        )
+    if unlike := [name for name in sets if _differs_from_archive(name, runs)]:
+        notices.append(f"The copy of {', '.join(unlike)} has another shape than the archive's.")
+    if failures := sum(batch.failures for batch in runs.batches):
+        notices.append(f"An algorithm failed in {counted(failures, 'case')}; averages leave those out.")
+    return notices
+
+
+def describe_what_ran(name: str, runs: Runs, page: Page) -> None:
+    page.heading("What ran")
+    words = ["harness", "study", name]
+    if runs.batches:
+        words += ["--samples", str(runs.samples), "--seed", str(runs.seed)]
+    for flag, values in (("--datasets", runs.datasets), ("--algos", runs.chosen_algos)):
+        words += [flag, ",".join(values)] if values else []
+    page.listing(shlex.join(words))
+    if runs.batches:
+        rows = [
+            [
+                batch.description,
+                f"{len(batch.sizes):,}",
+                " to ".join(f"{size:,}" for size in sorted({batch.sizes.min(), batch.sizes.max()})),
+                f"{batch.sizes.sum():,}",
+            ]
+            for batch in runs.batches
+        ]
+        page.table(Table("", ["Samples", "Groups", "In each", "In all"], rows))
+    here = describe_run({library: metadata.version(library) for library in ("numba", "numpy")})
+    facts = [batch.facts for batch in runs.batches] or [here]
+    with_algorithms = [fact for fact in facts if not fact.get("probing")]
+    versions = {
+        name: version for fact in [here, *with_algorithms] for name, version in fact["versions"].items()
+    }
+    page.say(f"Hardware: {'; '.join(dict.fromkeys(fact['hardware'] for fact in facts))}.")
+    page.say(
+        f"Commit {here['commit'] or 'not known'}, with "
+        f"{', '.join(f'{library} {version}' for library, version in versions.items())}."
+    )
+    if checksums := _checksums(runs):
+        page.say("The data are from the UCR Time Series Classification Archive (Dau et al., 2018).")
+        page.table(
+            Table("SHA-256 of the data", ["Data set", "SHA-256"], list(checksums.items()), "", 2), folded=True
+        )
+
+
+def _checksums(runs: Runs) -> dict[str, str]:
+    """Of the sets that the study drew from; its stores may hold more."""
+    return {
+        name: checksum
+        for batch in runs.batches
+        for name, checksum in batch.facts["checksums"].items()
+        if name in batch.sizes.index.get_level_values("group")
+    }
+
+
+def _differs_from_archive(name: str, runs: Runs) -> bool:
+    notices = [notice for batch in runs.batches for notice in batch.facts["notices"]]
+    return any(
+        notice.startswith(f"{name} in ") and "differs from the archive" in notice for notice in notices
+    )

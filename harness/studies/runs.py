@@ -1,0 +1,97 @@
+"""A study's runs and probes. Their stores are named after their samples, so studies share them."""
+
+import hashlib
+from collections.abc import Callable, Mapping, Sequence
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import pandas as pd
+
+from exact import Sample
+from harness.analysis import derive_errors
+from harness.pipeline import probe, run
+from harness.records import FAILURES, KEY_COLUMNS
+from harness.running.database import connect, read_facts
+from harness.studies.catalogue import Study
+from harness.suites.archive.catalogue import current_name
+from harness.suites.sampling import SUITES, Sampling, listed, whole_number
+from harness.suites.suite import load_suite
+
+
+class Batch(NamedTuple):
+    """One run or probe.
+
+    Attributes:
+        sizes: The number of samples, by group, k and n.
+        facts: The store's hardware, versions and checksums.
+    """
+
+    description: str
+    sizes: pd.Series
+    failures: int
+    facts: Mapping[str, Any]
+
+
+class Runs:
+    """Makes runs and probes with the user's options, and keeps a list of them in `batches`."""
+
+    def __init__(
+        self,
+        study: Study,
+        folder: Path,
+        *,
+        samples: int | None = None,
+        datasets: str | Sequence[str] | None = None,
+        algos: str | Sequence[str] | None = None,
+        seed: int = 0,
+        **passed_on: Any,
+    ) -> None:
+        self.samples = study.samples if samples is None else whole_number("samples", samples)
+        self.datasets = (
+            [] if datasets is None else [current_name(name) for name in listed("datasets", datasets)]
+        )
+        self.chosen_algos = [] if algos is None else listed("algos", algos)
+        self.algos = self.chosen_algos or list(study.algos or ())
+        self.seed = seed
+        self.batches: list[Batch] = []
+        self._folder, self._passed_on = folder, passed_on
+
+    def run(self, description: str, suite: str, algos: Sequence[str] = (), **options: Any) -> pd.DataFrame:
+        """The results of these algorithms, by default the study's."""
+        options = self._options("", suite, options)
+        results = run(algos or self.algos, report=False, **options)
+        self._note(description, results, options["out"], int(results["status"].isin(FAILURES).sum()))
+        # A best known cost must not depend on what other studies have left in the store.
+        exact = results["reference_kind"] == "exact"
+        return derive_errors(results.assign(optimum=results["reference"].where(exact)))
+
+    def probe(
+        self, description: str, suite: str, function: Callable[[Sample], Mapping[str, Any]], **options: Any
+    ) -> pd.DataFrame:
+        options = self._options("probes-", suite, options)
+        findings = probe(function, **options)
+        self._note(description, findings, options["out"], 0)
+        return findings
+
+    def sample(self, row: pd.Series) -> Sample:
+        """The series behind a row of a probe on UCR data."""
+        places = {name: self._passed_on.get(name) for name in ("data_dir", "offline")}
+        only = f"{row['group']}:{row['sample']}"
+        request = Sampling.from_keywords(
+            suite="ucr", datasets=[row["group"]], k=row["k"], only=only, seed=self.seed, **places
+        )
+        return next(load_suite(request).groups[0].samples())
+
+    def _options(self, prefix: str, suite: str, given: dict[str, Any]) -> dict[str, Any]:
+        datasets = None if SUITES[suite].n else self.datasets or None
+        options = {"suite": suite, "samples": self.samples, "seed": self.seed, "datasets": datasets, **given}
+        stem = f"{prefix}{suite}-seed{self.seed}"
+        if options["datasets"]:  # A store refuses a second choice of sets that does not include its first.
+            stem += "-" + hashlib.sha256(repr(sorted(set(options["datasets"]))).encode()).hexdigest()[:8]
+        return {**self._passed_on, **options, "out": self._folder / stem}
+
+    def _note(self, description: str, rows: pd.DataFrame, store: Path, failures: int) -> None:
+        with connect(store) as database:
+            facts = read_facts(database)
+        sizes = rows.drop_duplicates(KEY_COLUMNS).groupby(["group", "k", "n"], observed=True).size()
+        self.batches.append(Batch(description, sizes, failures, facts))
