@@ -77,7 +77,7 @@ def _as_floats(values: Any, name: str) -> Floats:
         if np.iscomplexobj(values):
             raise TypeError("complex values")
         if isinstance(values, np.ma.MaskedArray):
-            values = values.astype(np.float64).filled(np.nan)
+            values = np.ma.filled(values.astype(np.float64), np.nan)
         elif hasattr(values, "isna"):  # pandas marks gaps with an object of its own.
             values = values.to_numpy(dtype=np.float64, na_value=np.nan)
         return np.array(values, dtype=np.float64, order="C")

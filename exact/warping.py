@@ -69,7 +69,7 @@ def align(z: Floats, x: Floats, space: Workspace) -> tuple[float, int]:
     while i > 0 and j > 0:
         path[steps, 0], path[steps, 1] = i, j
         steps += 1
-        move = np.int64(moves[np.uint64((j + lane) * height + row)]) >> lane
+        move: Any = np.int64(moves[np.uint64((j + lane) * height + row)]) >> lane
         from_above = (move >> WIDTH) & 1
         rises = from_above | (~move & 1)
         j -= 1 - from_above

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from functools import cache
 from importlib.util import find_spec
 from itertools import product
-from typing import Any, ClassVar, Self
+from typing import Any, ClassVar, Self, cast
 
 import numpy as np
 
@@ -15,6 +15,7 @@ from heuristics.fields import Field, declared_fields, format_value
 from heuristics.suggestions import did_you_mean
 
 Seed = int | Sequence[int]
+Grid = Mapping[str, Sequence[Any]]
 
 
 class NotApplicable(ValueError):
@@ -31,7 +32,7 @@ class MeanAlgorithm:
     """
 
     name: ClassVar[str] = ""
-    grid: ClassVar[Mapping[str, Sequence[Any]]] = {}
+    grid: ClassVar[Grid] = {}
     requires: ClassVar[Mapping[str, str]] = {}
 
     _pinned: Mapping[str, tuple[Any, ...]] = {}
@@ -93,7 +94,7 @@ class MeanAlgorithm:
     @classmethod
     def fields(cls) -> dict[str, Field]:
         """The parameters, by name."""
-        return dict(_fields_of(cls))
+        return dict(_fields_of(cast(type, cls)))
 
     @classmethod
     def field(cls, name: str) -> Field:

@@ -1,12 +1,12 @@
 """The protocol of Brill et al. for algorithms that improve a mean of fixed length."""
 
-from typing import Annotated
+from typing import Annotated, ClassVar
 
 import numpy as np
 
 from exact import Sample
 from exact.arrays import Floats
-from heuristics.base import MeanAlgorithm
+from heuristics.base import Grid, MeanAlgorithm
 from heuristics.fields import AtLeast
 from heuristics.starts import STARTS, Start, starting_series
 from heuristics.weighting import with_unit_weights
@@ -23,7 +23,7 @@ class IterativeMean(MeanAlgorithm):
     length: Annotated[int, AtLeast(1)] | None = None
     start: Start = "mean"
     epochs: Annotated[int, AtLeast(1)] = 200
-    grid = {"start": STARTS}
+    grid: ClassVar[Grid] = {"start": STARTS}
 
     def compute(self, sample: Sample, rng: np.random.Generator) -> Floats:
         sample = with_unit_weights(sample)

@@ -41,7 +41,7 @@ class Blocks(Method):
     def _tables(self) -> tuple[Floats, Integers]:
         problem = self.problem
         costs, parents = np.empty(problem.size), np.empty(problem.size, np.int64)
-        scratch = empty_tails(problem), *np.zeros((4, problem.k), np.int64)
+        tails, scratch = empty_tails(problem), tuple(np.zeros((4, problem.k), np.int64))
         index = 0
         while index < problem.size:
             index, steps = _fill(
@@ -51,7 +51,8 @@ class Blocks(Method):
                 problem.strides,
                 costs,
                 parents,
-                *scratch,
+                tails,
+                scratch,
                 index,
             )
             self.meter.charge(Effort(steps * _SECONDS_PER_STEP, 16 * problem.size))
@@ -67,16 +68,14 @@ def _fill(
     costs: Floats,
     parents: Integers,
     tails: Floats,
-    cell: Integers,
-    reach: Integers,
-    back: Integers,
-    sizes: Integers,
+    scratch: tuple[Integers, ...],
     index: int,
 ) -> tuple[int, int]:
     """C[i] = min over cells p < i of C[p] + cost(p → i), in O(k² · d · n^(2k−1)) for the whole table at worst.
 
     Fills cells from `index` on until it is time to pause. Returns the next cell and the steps taken.
     """
+    cell, reach, back, sizes = scratch
     k, dim, steps = len(weights), points.shape[1], 0
     while index < len(costs) and steps < PAUSE_SECONDS / _SECONDS_PER_STEP:
         for j in range(k):

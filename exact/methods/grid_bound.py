@@ -66,7 +66,7 @@ def grid_bound(problem: Problem, meter: Meter) -> GridBound:
     remaining = np.empty((problem.size, 2), np.float32)
     open_costs = aligned_zeros(problem.strides[0] * len(grid))
     closed_costs = np.empty((problem.strides[0], problem.k))
-    scratch = np.zeros((4, problem.k), np.int64)
+    scratch = tuple(np.zeros((4, problem.k), np.int64))
     batch = max(1, int(problem.size * PAUSE_SECONDS / effort.seconds))
     for first in range(0, problem.size, batch):
         stop = min(first + batch, problem.size)
@@ -77,7 +77,7 @@ def grid_bound(problem: Problem, meter: Meter) -> GridBound:
             open_costs,
             closed_costs,
             remaining,
-            *scratch,
+            scratch,
             first,
             stop,
         )
@@ -103,10 +103,7 @@ def _fill(
     open_costs: Floats,
     closed_costs: Floats,
     remaining: NDArray[np.float32],
-    cell: Integers,
-    own: Integers,
-    earlier: Integers,
-    earlier_charges: Integers,
+    scratch: tuple[Integers, ...],
     first: int,
     stop: int,
 ) -> float:
@@ -118,6 +115,7 @@ def _fill(
     c*(i), the least C among the 2^k − 1 neighbours before i, is a running minimum along each axis in turn.
     Only one slice of E and of those minima is kept. Returns C at the last cell filled.
     """
+    cell, own, earlier, earlier_charges = scratch
     k, values = len(strides), charges.shape[1]
     place, closed, shared = first % strides[0], 0.0, charges.size - values
     for index in range(first, stop):

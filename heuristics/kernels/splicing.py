@@ -30,7 +30,7 @@ def spliced(sample: Sample, chains: Sequence[Integers]) -> Floats:
     terms *= np.repeat(sample.weights, sample.lengths)[:, None]
     places = cuts + sample.offsets[:-1]
     running = np.vstack([np.zeros(terms.shape[1]), terms.cumsum(axis=0)])
-    sums = sum(running[column + 1] for column in places.T)
+    sums = np.asarray(sum(running[column + 1] for column in places.T))
     positions, sums = (np.pad(table.T.astype(float), ((0, 0), (0, WIDTH))).copy() for table in (places, sums))
 
     costs, parents = np.full(nodes + WIDTH, np.inf), np.zeros(nodes, np.int64)
