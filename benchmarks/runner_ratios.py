@@ -1,27 +1,30 @@
-"""What the runner itself costs: python -m benchmarks.runner_ratios --data-dir DIR. Run it on an idle machine."""
+"""What the runner itself costs, on an idle machine: python -m benchmarks.runner_ratios --data-dir DIR"""
 
 import subprocess
 import sys
 import time
+import timeit
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Annotated, NamedTuple
 
+import numpy as np
 import pandas as pd
 import typer
+
+import exact
 
 _TRIVIAL_PLUGIN = """
 from heuristics import MeanAlgorithm
 
 class First(MeanAlgorithm):
     name = "first"
-    copy: int = 0
 
     def compute(self, sample, rng):
         return sample.series[0]
 """
-_COPIES = 4
-# Not the children's memory, which wait4 would add: a worker holds one sample, however long the run.
+_LENGTH = 10
+# The main process's memory: a worker holds one sample, however long the run.
 _HARNESS = """
 import atexit, resource, sys
 atexit.register(lambda: print(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss))
@@ -62,29 +65,20 @@ def two_workers_against_one(data_dir: Path, samples: int) -> None:
 
 
 def cost_per_row(rows: int) -> None:
-    algos = ",".join(f"first:copy={copy}" for copy in range(_COPIES))
+    """With one algorithm, so that each row also bears the whole cost of drawing and storing a sample."""
+    pairs = np.random.default_rng(0).standard_normal((1000, 2, _LENGTH)).cumsum(axis=2)
+    samples = [exact.Sample(pair) for pair in pairs]
+    solve = min(timeit.repeat(lambda: list(map(exact.mean, samples)), number=1, repeat=3)) / len(samples)
     with TemporaryDirectory() as folder:
         (plugin := Path(folder, "first.py")).write_text(_TRIVIAL_PLUGIN)
-        trivial = (
-            "--algos",
-            algos,
-            "--plugin",
-            plugin,
-            "--suite",
-            "rw",
-            "--n",
-            10,
-            "--jobs",
-            1,
-            "--no-report",
-        )
-        for size in (rows // 10, rows):
-            usage = measure(*trivial, "--samples", max(1, size // _COPIES))
-            count = len(usage.results)
-            own = usage.seconds - usage.results["seconds"].sum()
+        trivial = ("--algos", "first", "--plugin", plugin, "--suite", "rw", "--n", _LENGTH, "--no-report")
+        for size in (max(1, rows // 10), rows):
+            usage = measure(*trivial, "--samples", size, "--jobs", 1)
+            total, algorithm = usage.seconds / size, usage.results["seconds"].mean()
             print(
-                f"{count:,} rows of {_COPIES} trivial algorithms, one worker: {1000 * own / count:.3f} ms a row "
-                f"outside the algorithms, with start-up and exact references; peak {usage.peak_mib:.0f} MiB"
+                f"{size:,} rows on one worker: {1000 * total:.2f} ms a row, of which the algorithm "
+                f"{1000 * algorithm:.2f}, the exact solver {1000 * solve:.2f}, and the harness "
+                f"{1000 * (total - algorithm - solve):.2f} with its start-up; peak {usage.peak_mib:.0f} MiB"
             )
 
 

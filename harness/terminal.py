@@ -41,7 +41,7 @@ class Commentary:
                 self.say(f"Compiling {subject}{remark} ...")
 
     @contextmanager
-    def progress(self, total: int) -> Iterator[Callable[[], None]]:
+    def progress(self, total: int) -> Iterator[Callable[[int], None]]:
         """A bar with the time left, and the function that advances it. A log gets a line now and then."""
         live = _CONSOLE.is_terminal or _CONSOLE.is_jupyter
         bar = Progress(
@@ -59,17 +59,16 @@ class Commentary:
             disable=not (self.enabled and live),
         )
         task = bar.add_task("", total=total)
-        done, shown, updated, logged = 0, 0, 0.0, time.monotonic()
+        logged = time.monotonic()
 
-        def advance() -> None:
-            nonlocal done, shown, updated, logged
-            done, now = done + 1, time.monotonic()
-            if now - updated > 0.25:
-                bar.advance(task, done - shown)
-                shown, updated = done, now
-            if not live and now - logged > _LOG_SECONDS and (left := bar.tasks[0].time_remaining):
-                self.say(f"{done}/{total} samples, {timedelta(seconds=left)} left")
-                logged = now
+        def advance(samples: int) -> None:
+            nonlocal logged
+            if samples:
+                bar.advance(task, samples)
+            if not live and time.monotonic() - logged > _LOG_SECONDS:
+                state, logged = bar.tasks[0], time.monotonic()
+                left = f", {timedelta(seconds=state.time_remaining)} left" if state.time_remaining else ""
+                self.say(f"{state.completed:.0f}/{total} samples{left}")
 
         with bar:
             yield advance

@@ -4,7 +4,7 @@ import sys
 
 import typer
 
-from harness.cli import compare, listing, mean, report, run
+from harness.cli import check, compare, listing, mean, new, report, run, study
 
 app = typer.Typer(
     help="Measure DTW mean heuristics against the true optimum.",
@@ -16,7 +16,10 @@ app.command()(run.run)
 app.command()(mean.mean)
 app.command()(report.report)
 app.command()(compare.compare)
+app.command()(study.study)
 app.command("list")(listing.listing)
+app.command()(check.check)
+app.command()(new.new)
 
 
 def main() -> None:

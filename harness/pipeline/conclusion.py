@@ -8,6 +8,7 @@ from rich.text import Text
 
 from harness.analysis import derive_errors
 from harness.report import print_summary, write_report, write_results
+from harness.report.text import printable
 from harness.running.reading import asked_rows, read_run
 
 
@@ -24,5 +25,7 @@ def conclude(folder: Path, *, keep: bool, report: bool, show: bool) -> pd.DataFr
         lines = [f"Results: {folder / 'results.csv'}", *[f"Report: {written}"] * report]
         if earlier := len(everything) - len(results):
             lines.append(f"They also hold {earlier:,} result(s) of earlier commands in this folder.")
-        console.print(Text("\n".join(lines)), soft_wrap=True)
+        if not report and (folder / "report.html").exists():
+            lines.append("The report.html there is from before this command; `harness report` rebuilds it.")
+        console.print(Text(printable("\n".join(lines))), soft_wrap=True)
     return results

@@ -27,6 +27,10 @@ class Workers:
         if self.jobs is not None:
             object.__setattr__(self, "jobs", whole_number("jobs", self.jobs))
         if self.scheduler is not None:
+            if not (isinstance(self.scheduler, str) and self.scheduler.strip()):
+                raise ValueError(
+                    f"--scheduler takes an address such as tcp://head:8786, not {self.scheduler!r}"
+                )
             from harness.running.cluster import require_dask
 
             require_dask()
@@ -74,18 +78,18 @@ def execute(
         return
     tasks = plan_tasks(suite, store)
     if workers.scheduler is None:
-        events = run_locally(job, tasks, jobs, commentary.compiling)
+        bursts = run_locally(job, tasks, jobs, commentary.compiling)
     else:
         from harness.running.cluster import run_on_cluster
 
-        events = run_on_cluster(job, tasks, workers.scheduler, commentary.say)
-    with commentary.progress(missing) as advance, closing(events):
-        for event in events:
-            if event and event.record:
-                if isinstance(event.record, Result):
-                    vet(event.task, event.record)
-                store.add(event.task.key, event.record)
-            elif event:
-                advance()
+        bursts = run_on_cluster(job, tasks, workers.scheduler, commentary.say)
+    with commentary.progress(missing) as advance, closing(bursts):
+        for events in bursts:
+            for task, record in events:
+                if isinstance(record, Result):
+                    vet(task, record)
+                if record:
+                    store.add(task.key, record)
             store.commit(only_if_due=True)
+            advance(sum(event.record is None for event in events))
     store.commit()

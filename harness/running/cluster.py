@@ -29,7 +29,7 @@ def require_dask() -> None:
 
 def run_on_cluster(
     job: Job, tasks: Iterator[Task], address: str, say: Callable[[str], None]
-) -> Generator[Event | None, None, None]:
+) -> Generator[list[Event], None, None]:
     """As `run_locally`. Workers may come and go: Dask runs a lost batch again."""
     from distributed import Client, KilledWorker
 
@@ -53,7 +53,7 @@ def run_on_cluster(
 
 def _exchange(
     client: Any, run: str, job: bytes, tasks: Iterator[Task], say: Callable[[str], None]
-) -> Iterator[Event | None]:
+) -> Iterator[list[Event]]:
     """Keep a few batches a thread under way, each sized to take about BATCH_SECONDS."""
     finished: SimpleQueue[Any] = SimpleQueue()
     under_way: dict[Any, list[Task]] = {}
@@ -78,7 +78,7 @@ def _exchange(
         try:
             future = finished.get(timeout=_IDLE_SECONDS)
         except Empty:
-            yield None
+            yield []
             continue
         answers, seconds = pickle.loads(future.result())
         batch = under_way.pop(future)
@@ -86,4 +86,4 @@ def _exchange(
         returned += batch[len(answers) :]
         size = max(1, min(int(len(answers) * BATCH_SECONDS / seconds), 2 * size, _LARGEST_BATCH))
         for task, records in zip(batch, answers, strict=False):
-            yield from (Event(task, record) for record in [*records, None])
+            yield [Event(task, record) for record in [*records, None]]

@@ -1,10 +1,10 @@
 """Runs tasks on this machine."""
 
 import threading
+import time
 from collections.abc import Callable, Generator, Iterator
-from contextlib import closing, suppress
-from itertools import islice
-from queue import Empty, SimpleQueue
+from contextlib import closing, contextmanager
+from queue import SimpleQueue
 from tempfile import TemporaryDirectory
 from typing import Any, cast
 
@@ -12,22 +12,22 @@ from exact.warping import weighted_cost
 from harness.running.job import Event, Job, Task
 from harness.running.slot import Slot
 
-_TASKS_AHEAD = 16
-_IDLE_SECONDS = 0.1
+# Planning and storing in bursts takes half the time of waking for every result.
+_BURST_SECONDS = 0.02
+_TASKS_AHEAD = 128
+_BYTES_AHEAD = 2**25
 
 
 def run_locally(
     job: Job, tasks: Iterator[Task], jobs: int, compiling: Callable[[str], None]
-) -> Generator[Event | None, None, None]:
-    """Yield what happens as it happens, and None while nothing does. Closing this ends every worker."""
+) -> Generator[list[Event], None, None]:
+    """Yield what has happened, many times a second. Closing this ends every worker."""
     waiting: SimpleQueue[Task | None] = SimpleQueue()
-    events: SimpleQueue[Event | BaseException] = SimpleQueue()
+    events: SimpleQueue[Event] = SimpleQueue()
+    errors: list[BaseException] = []
     stop = threading.Event()
-    # Numba caches beside the code or else in the home folder. If neither is writable, share a cache for now.
-    cache = None if cast(Any, weighted_cost).stats.cache_path else TemporaryDirectory(prefix="harness-")
-    environment = {"NUMBA_CACHE_DIR": cache.name} if cache else {}
 
-    def work() -> None:
+    def work(environment: dict[str, str]) -> None:
         try:
             with closing(Slot(job, stop.is_set, compiling, environment)) as slot:
                 while (task := waiting.get()) and not stop.is_set():
@@ -35,32 +35,41 @@ def run_locally(
                         events.put(Event(task, record))
                     events.put(Event(task, None))
         except BaseException as error:
-            events.put(error)
+            errors.append(error)
 
-    threads: list[threading.Thread] = []
-    unfinished = 0
-    try:
-        while True:
-            for task in islice(tasks, jobs * _TASKS_AHEAD - unfinished):
-                waiting.put(task)
-                unfinished += 1
-                if len(threads) < jobs:
-                    (thread := threading.Thread(target=work, daemon=True)).start()
-                    threads.append(thread)
-            if not unfinished:
-                return
-            event = None
-            with suppress(Empty):
-                event = events.get(timeout=_IDLE_SECONDS)
-            if isinstance(event, BaseException):
-                raise event
-            unfinished -= event is not None and event.record is None
-            yield event
-    finally:
-        stop.set()
-        for _ in threads:
-            waiting.put(None)
+    with _kernel_cache() as environment:
+        threads = [threading.Thread(target=work, args=[environment], daemon=True) for _ in range(jobs)]
         for thread in threads:
-            thread.join()
-        if cache:
-            cache.cleanup()
+            thread.start()
+        unfinished = size = 0
+        try:
+            while not errors:
+                while unfinished < jobs * (_TASKS_AHEAD if size < _BYTES_AHEAD else 2):
+                    if (task := next(tasks, None)) is None:
+                        break
+                    waiting.put(task)
+                    unfinished, size = unfinished + 1, size + task.sample.points.nbytes
+                if not unfinished:
+                    return
+                time.sleep(_BURST_SECONDS)
+                burst = [events.get() for _ in range(events.qsize())]
+                finished = [event.task.sample.points.nbytes for event in burst if event.record is None]
+                unfinished, size = unfinished - len(finished), size - sum(finished)
+                yield burst
+            raise errors[0]
+        finally:
+            stop.set()
+            for _ in threads:
+                waiting.put(None)
+            for thread in threads:
+                thread.join()
+
+
+@contextmanager
+def _kernel_cache() -> Iterator[dict[str, str]]:
+    """Numba caches beside the code, or else in the home folder. If neither is writable, lend it a folder."""
+    if cast(Any, weighted_cost).stats.cache_path:
+        yield {}
+    else:
+        with TemporaryDirectory(prefix="harness-") as folder:
+            yield {"NUMBA_CACHE_DIR": folder}

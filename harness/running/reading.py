@@ -18,17 +18,18 @@ from harness.running.job import FREE_LENGTH, OUT_OF_REACH
 if TYPE_CHECKING:
     import pandas as pd
 
-_RESULTS = """
-    results r JOIN groups g ON g.id = r.group_id JOIN algorithms a ON a.label = r.algorithm
-    JOIN samples s USING (group_id, sample)
-"""
+# CROSS JOIN fixes the order of the loops. Left to itself, SQLite scans a group's samples for each result.
 _SAME_SAMPLE = "{0}.group_id = r.group_id AND {0}.sample = r.sample"
+_RESULTS = f"""
+    groups g CROSS JOIN results r ON r.group_id = g.id CROSS JOIN algorithms a ON a.label = r.algorithm
+    CROSS JOIN samples s ON {_SAME_SAMPLE.format("s")}
+"""
 _MEASURED = f"""{_RESULTS}
-    JOIN optima o ON {_SAME_SAMPLE.format("o")} AND o.length = {FREE_LENGTH}
+    CROSS JOIN optima o ON {_SAME_SAMPLE.format("o")} AND o.length = {FREE_LENGTH}
     LEFT JOIN optima m ON {_SAME_SAMPLE.format("m")} AND m.length = r.mean_length
 """
 _ASKED = "a.asked AND r.sample >= g.asked_from AND r.sample < g.asked_to"
-_ORDER = "ORDER BY r.group_id, r.sample, r.algorithm"
+_ORDER = "ORDER BY g.id, r.sample, r.algorithm"
 _COLUMNS = {
     **{"group": "g.name", "k": "g.k", "n": "g.n", "sample": "r.sample", "digest": "s.digest"},
     **{name: f"r.{name}" for name in ("algorithm", "status", "message", "cost", "mean_length", "seconds")},

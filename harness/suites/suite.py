@@ -114,7 +114,7 @@ def _draws(dataset: Dataset, sampling: Sampling, indices: range) -> Iterator[Dra
         for k in sampling.sizes:
             for n in sorted({min(n, longest) for n in sampling.lengths or [longest]}):
                 yield Draws(
-                    name=dataset.name + suffix,
+                    name=(dataset.name + suffix).encode(errors="backslashreplace").decode(),
                     k=k,
                     n=n,
                     seed=sampling.seed,

@@ -135,6 +135,7 @@ def test_a_full_disk_keeps_what_was_stored_and_the_run_goes_on(work, monkeypatch
     with monkeypatch.context() as patch:
         patch.setattr(store, "connect", on_a_small_disk)
         patch.setattr(store, "_COMMIT_SECONDS", 0)
+        patch.setattr("harness.running.local._TASKS_AHEAD", 8)
         with pytest.raises(OSError, match=r"disk is full.*same command goes on"):
             work(samples=150)
     missing = read_run("out").missing

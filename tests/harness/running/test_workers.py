@@ -117,18 +117,20 @@ def test_imports_and_compilation_are_not_timed_and_one_worker_compiles_for_all(c
     assert capfd.readouterr().err.count("Compiling compiled") == 1
 
 
-def test_a_script_without_a_main_guard_runs_its_own_class_and_an_installed_one():
+def test_a_class_with_no_file_as_in_a_notebook_runs_on_two_workers_beside_an_installed_one():
     site = Path("site-packages")
     write_plugin(site / "their_means.py", theirs="return sample.series[0]")
     (info := site / "their_means-1.5.dist-info").mkdir()
     (info / "METADATA").write_text("Name: their-means\nVersion: 1.5\n")
     (info / "entry_points.txt").write_text("[dtw_mean_harness.algorithms]\ntheirs = their_means:Theirs\n")
     script = write_plugin("script.py", "import harness\nFIRST = 0", mine="return sample.series[FIRST]")
-    options = "n=8, samples=2, jobs=1, out='out', report=False, progress=False"
+    options = "n=8, samples=2, jobs=2, out='out', report=False, progress=False"
     call = f"harness.run([Mine(), 'theirs'], 'rw', {options})"
     script.write_text(f"{script.read_text()}\nprint({call}.cost.tolist())")
     environment = {**os.environ, "PYTHONPATH": str(site.resolve())}
-    costs = json.loads(subprocess.check_output([sys.executable, script], env=environment, timeout=200))
+    costs = json.loads(
+        subprocess.check_output([sys.executable, "-c", script.read_text()], env=environment, timeout=200)
+    )
     assert costs[0] == costs[1] != costs[2] == costs[3]
     assert read_run("out").provenance.versions["their_means"] == "1.5"
 
