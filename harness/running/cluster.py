@@ -86,4 +86,4 @@ def _exchange(
         returned += batch[len(answers) :]
         size = max(1, min(int(len(answers) * BATCH_SECONDS / seconds), 2 * size, _LARGEST_BATCH))
         for task, records in zip(batch, answers, strict=False):
-            yield [Event(task, record) for record in [*records, None]]
+            yield [Event(task, record) for record in records]

@@ -6,7 +6,7 @@ import time
 from collections.abc import Callable
 from contextlib import suppress
 
-from harness.running.job import Job
+from harness.running.job import Job, Optimum, Result
 from harness.running.slot import Abandoned, Slot
 from harness.running.sources import library_version, read_source
 
@@ -37,11 +37,13 @@ def run_batch(run: str, job: bytes, batch: bytes) -> bytes:
     lease = next(iter(_take(lambda idle: idle.run == run, most=1)), None) or _Lease(run, checked_job(job))
     # Dask cannot stop a running task, but marks it as soon as its client is gone, even by kill -9.
     lease.cancelled = lambda: state.state == "cancelled"
-    answers, began = [], time.perf_counter()
+    tasks, began = pickle.loads(batch), time.perf_counter()
+    answers: list[list[Result | Optimum | None]] = []
     try:
         with suppress(Abandoned):
-            for task in pickle.loads(batch):
-                answers.append(list(lease.slot.run(task)))
+            while part := tasks[len(answers) : len(answers) + lease.slot.appetite]:
+                events = list(lease.slot.run(part))
+                answers += [[event.record for event in events if event.task is task] for task in part]
                 if time.perf_counter() - began > 3 * BATCH_SECONDS:
                     break
     finally:

@@ -3,8 +3,8 @@
 import threading
 import time
 from collections.abc import Callable, Generator, Iterator
-from contextlib import closing, contextmanager
-from queue import SimpleQueue
+from contextlib import closing, contextmanager, suppress
+from queue import Empty, SimpleQueue
 from tempfile import TemporaryDirectory
 from typing import Any, cast
 
@@ -14,7 +14,7 @@ from harness.running.slot import Slot
 
 # Planning and storing in bursts takes half the time of waking for every result.
 _BURST_SECONDS = 0.02
-_TASKS_AHEAD = 128
+_TASKS_AHEAD = 256
 _BYTES_AHEAD = 2**25
 
 
@@ -22,7 +22,7 @@ def run_locally(
     job: Job, tasks: Iterator[Task], jobs: int, compiling: Callable[[str], None]
 ) -> Generator[list[Event], None, None]:
     """Yield what has happened, many times a second. Closing this ends every worker."""
-    waiting: SimpleQueue[Task | None] = SimpleQueue()
+    waiting: SimpleQueue[Task] = SimpleQueue()
     events: SimpleQueue[Event] = SimpleQueue()
     errors: list[BaseException] = []
     stop = threading.Event()
@@ -30,10 +30,10 @@ def run_locally(
     def work(environment: dict[str, str]) -> None:
         try:
             with closing(Slot(job, stop.is_set, compiling, environment)) as slot:
-                while (task := waiting.get()) and not stop.is_set():
-                    for record in slot.run(task):
-                        events.put(Event(task, record))
-                    events.put(Event(task, None))
+                while not stop.is_set():
+                    if batch := _take(waiting, slot.appetite):
+                        for event in slot.run(batch):
+                            events.put(event)
         except BaseException as error:
             errors.append(error)
 
@@ -59,10 +59,16 @@ def run_locally(
             raise errors[0]
         finally:
             stop.set()
-            for _ in threads:
-                waiting.put(None)
             for thread in threads:
                 thread.join()
+
+
+def _take(waiting: SimpleQueue[Task], most: int) -> list[Task]:
+    batch: list[Task] = []
+    with suppress(Empty):
+        while len(batch) < most:
+            batch.append(waiting.get(block=not batch, timeout=_BURST_SECONDS))
+    return batch
 
 
 @contextmanager

@@ -8,7 +8,7 @@ import subprocess
 import sys
 import threading
 import time
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from typing import IO, Any, cast
 
@@ -61,19 +61,25 @@ class Sandbox:
     def call(
         self,
         function: Callable[..., Outcome],
-        arguments: tuple[Any, ...],
+        calls: Sequence[tuple[Any, ...]],
         limit: float,
         compiling: Callable[[], None],
-    ) -> Outcome:
-        """Run a function of `worker` for at most `limit` seconds, not counting imports and compilation."""
+    ) -> Iterator[Outcome]:
+        """Run a function of `worker` on each tuple of arguments, until one of them ends the process.
+
+        Each call gets `limit` seconds, not counting imports and compilation.
+        """
         if not self._started:
             if (start := self._answer(LONGEST_PAUSE, compiling)).status != "ok":
                 raise ChildProcessError(f"a worker could not start: {start.message}")
             self._started = True
         with suppress(OSError):  # The missing answer tells the rest.
-            self._calls.write(pickle.dumps((function, arguments)))
+            self._calls.write(pickle.dumps((function, calls)))
             self._calls.flush()
-        return self._answer(limit, compiling)
+        for _ in calls:
+            yield self._answer(limit, compiling)
+            if self._closing.is_set():
+                return
 
     def close(self) -> None:
         self._closing.set()
@@ -92,6 +98,8 @@ class Sandbox:
                 kind, content = pickle.load(self._answers)
                 if kind == DONE:
                     self._deadline = math.inf
+                    if self._timed_out:  # It was killed all the same, and the next call is not to blame.
+                        self.close()
                     return overrun if (content.seconds or 0) > limit else content
                 if kind == PAUSED:
                     self._deadline = self._clock + LONGEST_PAUSE

@@ -38,20 +38,23 @@ def serve() -> None:
     process = os.getpid()
 
     def send(kind: str, content: Any) -> None:
-        if os.getpid() == process:  # Not from a fork that an algorithm made.
+        if os.getpid() == process:
             answers.write(pickle.dumps((kind, content)))
             answers.flush()
+        elif kind == DONE:  # A fork that an algorithm made has returned from it.
+            os._exit(0)
 
     stopwatch = Stopwatch(send)
     stopwatch.pause_for_imports()
     stopwatch.pause_for_compilation()
     send(DONE, Outcome("ok"))
     with suppress(EOFError, BrokenPipeError):
-        while os.getpid() == process:
-            function, arguments = pickle.load(calls)
-            stopwatch.start()
-            outcome = attempt(function, arguments)
-            send(DONE, outcome._replace(seconds=stopwatch.stop()))
+        while True:
+            function, argument_lists = pickle.load(calls)
+            for arguments in argument_lists:
+                stopwatch.start()
+                outcome = attempt(function, arguments)
+                send(DONE, outcome._replace(seconds=stopwatch.stop()))
     os._exit(0)
 
 

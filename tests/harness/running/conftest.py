@@ -20,12 +20,13 @@ def calls(monkeypatch):
         def __init__(self, environment, abandoned):
             pass
 
-        def call(self, function, arguments, limit, compiling):
-            if function is worker.average or function is worker.probe:
-                made.append(arguments[0])
-            elif function is worker.solve:
-                made.append("optimum at length" if arguments[1] else "optimum")
-            return worker.attempt(function, arguments)._replace(seconds=0.001)
+        def call(self, function, argument_lists, limit, compiling):
+            for arguments in argument_lists:
+                if function is worker.average or function is worker.probe:
+                    made.append(arguments[0])
+                elif function is worker.solve:
+                    made.append("optimum at length" if arguments[1] else "optimum")
+                yield worker.attempt(function, arguments)._replace(seconds=0.001)
 
         def close(self):
             pass

@@ -11,6 +11,8 @@ import psutil
 import pytest
 
 from harness.running import read_run, slot
+from harness.suites.sampling import Sampling
+from harness.suites.suite import load_suite
 from tests.harness.running.helpers import (
     HARNESS,
     assert_same_results,
@@ -51,6 +53,24 @@ def test_a_plugin_that_fails_costs_only_its_own_rows():
     assert 'bad.py", line' in rows.loc[9, "bad:way=raises"].message
     assert set(rows.loc[10].status) == {"ok"} and rows.loc[9, "dba"].status == "ok"
     assert set(psutil.Process().children()) <= others
+
+
+def test_a_crash_among_many_quick_samples_costs_one_row(monkeypatch, request):
+    monkeypatch.setattr(slot, "_ROUND_SECONDS", 1000)
+    body = """
+        if sample.n == 9 and sample.series[0][0] == float(os.environ.get("FATAL", "nan")):
+            os._exit(3)
+        return sample.series[0][: 1 + rng.integers(5)]
+    """
+    options = {"algos": "mine", "plugin": write_plugin("mine.py", mine=body), "n": 9, "samples": 300}
+    (group,) = load_suite(Sampling.from_keywords(suite="rw", n=9, only="k=2 n=9:270")).groups
+    monkeypatch.setenv("FATAL", repr(float(next(group.samples()).series[0][0])))
+    results = run(**options, decompose=True)
+    assert results.status[270] == "crashed"
+    monkeypatch.delenv("FATAL")
+    monkeypatch.setattr(slot, "_ROUND_SECONDS", 0)
+    request.getfixturevalue("calls")
+    assert_same_results(results.drop(270), run(**options, decompose=True).drop(270))
 
 
 def test_a_plugin_can_change_neither_its_score_nor_what_others_get(request, capfd):
