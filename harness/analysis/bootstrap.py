@@ -9,6 +9,7 @@ from exact.arrays import Floats
 
 RESAMPLES = 2000
 _SEED = 0
+_ROUNDING = 1e-12
 _DRAWS_AT_ONCE = 250_000
 _NORMAL = NormalDist()
 
@@ -29,13 +30,15 @@ def bootstrap_interval(values: ArrayLike) -> tuple[float, float]:
     average, spread = ordered.mean(), ordered[-1] - ordered[0]
     centred = (ordered - average) / spread
     averages = _resampled_averages(centred)
-    tied = np.abs(averages) < 1e-12
+    tied = np.abs(averages) < _ROUNDING
     bias = _NORMAL.inv_cdf(np.mean(np.where(tied, 0.5, averages < 0)).clip(0.01, 0.99))
     acceleration = np.sum(centred**3) / (6 * np.sum(centred**2) ** 1.5)
     shifted = [bias + _NORMAL.inv_cdf(level) for level in (0.025, 0.975)]
     levels = [_NORMAL.cdf(bias + z / (1 - acceleration * z)) for z in shifted]
     ends = np.quantile(averages, levels)
-    low, high = np.where(ends <= centred[0], ordered[0], average + spread * ends).clip(*ordered[[0, -1]])
+    low, high = np.where(ends <= centred[0] + _ROUNDING, ordered[0], average + spread * ends).clip(
+        *ordered[[0, -1]]
+    )
     return float(low), float(high)
 
 

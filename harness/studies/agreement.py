@@ -14,6 +14,9 @@ from scipy import stats
 from harness.report.numbers import MISSING
 from harness.report.table import Cell
 
+# With 5 errors of a UCR set an average, one page in eight got a false mark; with 25, the nominal share.
+FEWEST_TESTED = 10
+
 
 @dataclass(frozen=True)
 class Quoted:
@@ -77,6 +80,7 @@ def average(values: pd.Series, paper: Quoted, groups: pd.Series | None = None) -
     else:
         cautious = max(std, paper.std)
     p = _student(ours, paper, cautious * math.sqrt(1 / count + 1 / paper.count), freedom)
+    p = p if count >= FEWEST_TESTED else math.nan
     return Comparison(ours, paper, std / math.sqrt(count), p, len(values) - count)
 
 

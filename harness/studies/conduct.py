@@ -42,5 +42,5 @@ def conduct(name: str, runs: Path, out: Path | None = None, **options: Any) -> O
     module, _, function = study.function.partition(":")
     getattr(import_module(f"harness.studies.experiments.{module}"), function)(source, page)
     page.notices[:0] = size_notices(study, source)
-    describe_what_ran(name, source, page)
+    describe_what_ran(name, source, out, page)
     return Outcome(page.write(folder), page.headline(), sum(batch.failures for batch in source.batches))

@@ -13,7 +13,7 @@ from harness.report.files import write_atomically
 from harness.report.numbers import counted
 from harness.report.table import Cell, Table
 from harness.report.text import markdown_text, one_line
-from harness.studies.agreement import Comparison
+from harness.studies.agreement import FEWEST_TESTED, Comparison
 from harness.studies.claims import Claim
 from harness.studies.paper import CITATION
 
@@ -152,6 +152,11 @@ class Page:
                 "† marks a difference that neither the sampling error of both sides nor the paper's rounding "
                 "explains, at the 5 % level with Holm's correction over this page."
             )
+        if any(
+            check.sem > 0 and math.isnan(check.p) and not math.isnan(check.paper.value)
+            for check in comparisons
+        ):
+            key += f" Averages of fewer than {FEWEST_TESTED} samples are not tested."
         return key
 
     def _clear(self) -> set[int]:

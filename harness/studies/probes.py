@@ -49,8 +49,8 @@ def variations(sample: Sample) -> dict[str, Any]:
 
 
 def valley(sample: Sample) -> dict[str, Any]:
-    """The cost, length and kink of a pair's mean, as it is and with the upper series shifted up."""
-    findings: dict[str, Any] = {}
+    """How far apart a pair's lowest points are; its mean's cost, length and kink, also with a series raised."""
+    findings: dict[str, Any] = {"apart": int(np.ptp([series.argmin() for series in sample.series]))}
     for suffix, shift in (("", 0.0), ("_shifted", SHIFT)):
         upper, lower = upper_and_lower(sample, shift)
         mean = exact.mean([upper, lower])

@@ -1,7 +1,8 @@
-"""What a study's page says about its own making. None of it names a path."""
+"""What a study's page says about its own making. None of it names a path outside the working folder."""
 
 import shlex
 from importlib import metadata
+from pathlib import Path
 
 from harness.report.numbers import counted
 from harness.report.table import Table
@@ -35,13 +36,15 @@ def size_notices(study: Study, runs: Runs) -> list[str]:
     return notices
 
 
-def describe_what_ran(name: str, runs: Runs, page: Page) -> None:
+def describe_what_ran(name: str, runs: Runs, out: Path | None, page: Page) -> None:
     page.heading("What ran")
     words = ["harness", "study", name]
     if runs.batches:
         words += ["--samples", str(runs.samples), "--seed", str(runs.seed)]
     for flag, values in (("--datasets", runs.datasets), ("--algos", runs.chosen_algos)):
         words += [flag, ",".join(values)] if values else []
+    if out and not out.expanduser().is_absolute() and ".." not in out.parts:
+        words += ["--out", out.as_posix()]
     page.listing(shlex.join(words))
     if runs.batches:
         rows = [

@@ -7,8 +7,10 @@ import pandas as pd
 import pytest
 from numpy import nan
 from rich.console import Console
+from typer.testing import CliRunner
 
 from harness.analysis import compare_runs
+from harness.cli import app
 from harness.report.comparison import print_comparison
 from tests.harness.made_up_runs import measured, stored
 
@@ -94,3 +96,12 @@ def test_the_printout_names_the_loss_and_what_was_not_compared():
     assert "[bold]a got worse: its average error rose by 1.00 points, with 20 samples worse" in text
     assert "not compared: gone" in text
     assert "different hardware" in text
+
+
+@pytest.mark.parametrize(
+    ("words", "status"), [("low high", 1), ("high low", 0), ("low high --tolerance 2", 0)]
+)
+def test_the_command_fails_on_a_loss_of_quality(words, status, monkeypatch):
+    runs = {"low": stored(measured({"a": BASE})), "high": stored(measured({"a": BASE + 1}))}
+    monkeypatch.setattr("harness.running.read_run", lambda folder: runs[folder.name])
+    assert CliRunner().invoke(app, ["compare", *words.split()], catch_exceptions=False).exit_code == status

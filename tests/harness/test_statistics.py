@@ -77,6 +77,7 @@ def test_the_interval_of_few_or_equal_values():
     assert bootstrap_interval([3, 3, nan]) == (3, 3)
     assert np.isnan(bootstrap_interval([3, nan])).all()
     assert np.isnan(bootstrap_interval([3, np.inf])).all()
+    assert all(bootstrap_interval([0] * 26 + [x])[0] == 0 for x in np.linspace(0.01, 1, 20))
     # The resampled average is 0, 1/2 or 1, with chances 1/4, 1/2 and 1/4.
     assert bootstrap_interval([0, 1]) == (0, 1)
 

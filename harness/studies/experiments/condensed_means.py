@@ -125,7 +125,7 @@ def _length(page: Page, pairs: pd.DataFrame, sets: pd.DataFrame) -> None:
         paper["length_deviation_avg"], 1, SAMPLES * short["n"].nunique(), paper["length_deviation_std"]
     )
     page.say(
-        "The deviation grows with n. The paper's figure for rw may cover only the walks that it tested for "
+        "The deviation depends on n. The paper's figure for rw may cover only the walks that it tested for "
         "non-condensed means, so here it stands beside those as well."
     )
     page.comparisons(

@@ -21,7 +21,8 @@ _MARGIN = 8
 def study(runs: Runs, page: Page) -> None:
     datasets = runs.datasets or ["ECG200"]
     pairs = runs.probe("UCR pairs", "ucr", probes.valley, datasets=datasets)
-    close = pairs[pairs["cost"] <= pairs["cost"].quantile(0.25)]
+    close = pairs[pairs["cost"] <= pairs["cost"].median()]
+    close = close[close["apart"] <= close["apart"].median()]
     chosen = close.loc[close["kink"].idxmax()]
     page.say(
         "Where two series have valleys of different depth, the lowest point of the upper one is warped, "
@@ -31,8 +32,9 @@ def study(runs: Runs, page: Page) -> None:
     )
     page.say(
         "We take the size of the kink to be the number of those points. The paper does not say which two series "
-        f"of ECG200 it drew; this is pair {chosen['sample']} of {chosen['group']}, which has the largest kink in "
-        f"the most similar quarter of {counted(len(pairs), 'pair')}."
+        f"of ECG200 it drew; this is pair {chosen['sample']} of {chosen['group']}, which has the largest kink "
+        f"among the {len(close):,} of {counted(len(pairs), 'pair')} that are most alike in cost and in where their "
+        "valleys lie."
     )
     page.figure(
         "kink",

@@ -72,7 +72,7 @@ def study(runs: Runs, page: Page) -> None:
 
 def describe_curve(row: dict[str, Any]) -> dict[str, float]:
     """The slope after the minimum, the error at m = n, and the least step down before it and up after it."""
-    curve, length, optimum = np.array(row["curve"]), row["length"], row["optimum"]
+    curve, length, optimum = np.array(row["curve"], float), row["length"], row["optimum"]
     steps, tail = np.diff(curve), curve[length - 1 :]
     return {
         "slope": float(np.polyfit(np.arange(len(tail)), tail, 1)[0]) if len(tail) > 1 else math.nan,

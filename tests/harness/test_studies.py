@@ -1,0 +1,187 @@
+"""Every study, at a tiny size. Most skip the workers, which take seconds to start."""
+
+import re
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+import typer
+from typer.testing import CliRunner
+
+import exact
+import heuristics
+from exact import Sample
+from harness.analysis import derive_errors
+from harness.cli.study import study
+from harness.studies import conduct, probes
+from harness.studies.catalogue import STUDIES
+from harness.studies.experiments.condensed_means_figures import plateaus
+from harness.studies.experiments.variations import describe_curve
+from harness.studies.runs import Runs
+from harness.suites.sampling import Sampling
+from harness.suites.suite import load_suite
+from tests.harness.made_up_runs import row
+
+
+class InProcess(Runs):
+    """The real samples, solver and algorithms, with no store, and at most four series a sample."""
+
+    def run(self, description, suite, algos=(), decompose=False, exact_seconds=None, **options):
+        rows = []
+        for key, sample in self._samples(suite, options):
+            optimum = np.nan if exact_seconds == 0 else exact.mean(sample).cost
+            for name in algos or self.algos:
+                mean = heuristics.get(name).mean(sample)
+                length = len(mean.values)
+                parts = {"optimum_at_length": exact.mean(sample, length=length).cost} if decompose else {}
+                rows.append(row(name, mean.cost, **key, optimum=optimum, mean_length=length, **parts))
+        return derive_errors(pd.DataFrame(rows))
+
+    def probe(self, description, suite, function, **options):
+        return pd.DataFrame(key | function(sample) for key, sample in self._samples(suite, options))
+
+    def _samples(self, suite, given):
+        options = self._options("", suite, given | ({"k": [3, 4]} if suite.endswith("-k") else {}))
+        del options["out"]
+        for group in load_suite(Sampling.from_keywords(**options)).groups:
+            for index, sample in zip(group.indices, group.samples(), strict=True):
+                yield group.key(index)._asdict(), sample
+
+
+@pytest.fixture(autouse=True)
+def archive(tmp_path, monkeypatch, isolated):
+    """Made-up valleys under the names of two sets."""
+    rng = np.random.default_rng(0)
+    for name in ("ECG200", "CBF"):
+        (tmp_path / "ucr" / name).mkdir(parents=True)
+        for part in ("TRAIN", "TEST"):
+            series = np.cos(np.linspace(0, 6, 12)) + 0.3 * rng.standard_normal((11, 12))
+            np.savetxt(tmp_path / f"ucr/{name}/{name}_{part}.tsv", np.c_[np.ones(11), series], delimiter="\t")
+    monkeypatch.setenv("HARNESS_UCR_DIR", str(tmp_path / "ucr"))
+    monkeypatch.chdir(tmp_path)
+
+
+def read(page):
+    """The page with single spaces, after checking that it and its figures match."""
+    text = page.read_text("utf-8")
+    assert sorted(re.findall(r"\((figures/.*)\)", text)) == sorted(
+        f"figures/{path.name}" for path in page.parent.glob("figures/*")
+    )
+    assert not re.search(r"\bnan\b", text)
+    assert str(Path.cwd()) not in text
+    return " ".join(text.split())
+
+
+def command(*words):
+    app = typer.Typer()
+    app.command()(study)
+    return CliRunner().invoke(app, [*words, "--jobs", "1"], catch_exceptions=False)
+
+
+EXPECTED = {
+    "condensed-means": ({"datasets": "CBF"}, r"\| CBF \| 100.0 \(100.0\) \|.* \(2.8\) .* \(0.58\)"),
+    "variations": ({}, r"\(96.0\).*\| n = 5 \| [\d.]+ ± [\d.]+ \(0.0034\).*\(0.423\)"),
+    "shape": ({}, r"this is pair \d of ECG200.*It makes the mean shorter"),
+    "counterexamples": ({}, r"none shows.*7.0 \(7.0\).*6.5 \(6.5\).*1 of 63 paths \| holds.*4.6667.*4.4722"),
+    "heuristics-ucr": ({"datasets": "cbf,ECG200", "algos": "dba,nlaaf"}, r"\(31.7\).*\| CBF \|.*\(36.9\)"),
+    "heuristics-rw": ({"algos": "dba,mal"}, r"\(210.7\).*mal is the worst heuristic.*n = 100 \|.*\(53.4\)"),
+    "heuristics-rw-k": ({"algos": "dba,psa"}, r"\| k = 3 \| dba \|.*\(10.7\).*\(11.3\).*\(67.9\).*\(2.0\)"),
+    "psa": ({"datasets": "CBF", "algos": "psa,dba"}, r"The error of psa grows with k.*best known cost"),
+    "decomposition": ({"algos": "ssg"}, r"approximation error dominates.*\| n = 5 \|.*\(4.43\)"),
+    "leaderboard": (
+        {"datasets": "CBF", "algos": "mal,edp,dba"},
+        r"edp is optimal.*Structural.*Triples.*out: edp",
+    ),
+}
+
+
+@pytest.mark.parametrize("name", STUDIES)
+def test_a_study_sets_its_figures_beside_the_papers(name, monkeypatch):
+    monkeypatch.setattr(conduct, "Runs", InProcess)
+    options, pattern = EXPECTED[name]
+    outcome = conduct.conduct(name, Path("runs"), samples=2 if STUDIES[name].samples else None, **options)
+    assert re.search(pattern, read(outcome.page))
+
+
+def test_a_page_says_what_ran_and_depends_on_no_other_study_in_its_store():
+    words = ["psa", "--datasets", "ECG200", "--seed", "3", "--out", "page", "--algos"]
+    command(*words, "dba,psa")
+    page = Path("page/README.md")
+    assert read(page).count("| 4 | 0 |") == 2
+
+    again = command(*words, "psa")
+    assert again.exit_code == 0
+    assert "all results are stored already" in again.output
+    text = read(page)
+    assert r"| psa | 0 | \[0, 0\] |" in text
+    assert "harness study psa --samples 1 --seed 3 --datasets ECG200 --algos psa --out page" in text
+    assert "smaller than the paper's experiment: 1 sample a group, where the paper has 100" in text
+    assert "covers 1 of the paper's 27 UCR sets" in text
+    assert "The copy of ECG200 has another shape" in text
+    assert "Hardware: " in text
+    assert {path.name for path in Path("page").iterdir()} == {"README.md", "figures"}
+
+
+def test_the_drawn_pair_is_the_one_that_the_workers_probed():
+    runs = Runs(STUDIES["shape"], Path("runs"), samples=3, seed=5, jobs=1, progress=False)
+    last = runs.probe("", "ucr", probes.valley, datasets=["ECG200"]).iloc[-1]
+    assert probes.valley(runs.sample(last))["cost"] == last["cost"]
+
+
+def test_an_earlier_pages_figures_go_and_no_other_file_is_touched():
+    conduct.conduct("counterexamples", Path("runs"), Path("page"))
+    page = Path("page/README.md")
+    page.write_text(page.read_text("utf-8") + "![old](figures/old.png)\n", "utf-8")
+    for name in ("old", "mine"):
+        Path(f"page/figures/{name}.png").touch()
+    conduct.conduct("counterexamples", Path("runs"), Path("page"))
+    assert {path.stem for path in Path("page/figures").iterdir()} == {"mine", "two-series", "three-series"}
+
+
+@pytest.mark.parametrize(
+    ("words", "message"),
+    [
+        (["leaderbord"], "Did you mean 'leaderboard'"),
+        (["variations", "--datasets", "CBF"], "takes no --datasets"),
+        (["shape", "--algos", "dba"], "takes no --algos"),
+        (["variations", "--samples", "0"], "--samples takes whole numbers"),
+        (["psa", "--algos", "dab"], "unknown algorithm 'dab'"),
+        (["shape", "--datasets", "Plane"], "cannot get Plane"),
+        (["variations", "--out", "."], "README.md that no study wrote"),
+    ],
+)
+def test_bad_usage_is_refused_before_any_work(words, message):
+    Path("README.md").write_text("mine")
+    with pytest.raises(ValueError, match=message):
+        command(*words)
+    assert not Path("runs").exists()
+    assert Path("README.md").read_text() == "mine"
+
+
+def test_the_probe_of_condensed_means():
+    # The mean (0, 5) can repeat its 0 for free.
+    assert probes.condensed_means(Sample([[0, 0, 4], [0, 0, 6]])) == pytest.approx(
+        {"means": 1, "length": 2, "same_length": True, "optimum": 1, "repeat_gap": 0}
+    )
+    # The mean is (1, 11); a repeat pays for one more point of each series, at 1/2 · 1² each.
+    assert probes.condensed_means(Sample([[0, 10], [2, 12]]))["repeat_gap"] == pytest.approx(1)
+    assert probes.condensed_means(Sample([[0, 10], [2, 12], [1, 11]]))["repeat_gap"] is None
+
+
+def test_two_plateaus_give_two_means():
+    # One element takes three points of one series and one of the other, and the second does the reverse.
+    pair = Sample([[-50, 0, 0, 0, 0, 50], [-50, 1, 1, 1, 1, 50]])
+    assert probes.condensed_means(pair)["means"] == 2
+    assert list(plateaus(pair).axes[0].lines[-1].get_ydata()) in ([0.25, 0.75], [0.75, 0.25])
+
+
+def test_a_curve():
+    found = describe_curve({"curve": [9, 10, 4, 5, 7, 7], "length": 3, "optimum": 4, "n": 4})
+    assert found == pytest.approx({"slope": 1.1, "error": 25, "falling": -1, "rising": 0})
+
+
+def test_a_kink():
+    upper, lower = np.array([9.0, 0, 9]), np.array([9.0, -1, -2, -1, 9])
+    elements, points = probes.kink(np.array([9.0, -1, 9]), upper, lower)
+    assert (list(elements), list(points)) == ([1], [1, 2, 3])
