@@ -22,7 +22,7 @@ def size_notices(study: Study, runs: Runs) -> list[str]:
             f"This is smaller than the paper's experiment: {counted(fewest, 'sample')} a group, "
             f"where the paper has {study.paper_samples:,}."
         )
-    sets = _checksums(runs)
+    sets = runs.checksums
     if sets and (study.paper_samples or study.algos is None) and set(sets) != set(PAPER_SETS):
         others = [name for name in sets if name not in PAPER_SETS]
         notices.append(
@@ -68,21 +68,11 @@ def describe_what_ran(name: str, runs: Runs, out: Path | None, page: Page) -> No
         f"Commit {here['commit'] or 'not known'}, with "
         f"{', '.join(f'{library} {version}' for library, version in versions.items())}."
     )
-    if checksums := _checksums(runs):
+    if checksums := runs.checksums:
         page.say("The data are from the UCR Time Series Classification Archive (Dau et al., 2018).")
         page.table(
             Table("SHA-256 of the data", ["Data set", "SHA-256"], list(checksums.items()), "", 2), folded=True
         )
-
-
-def _checksums(runs: Runs) -> dict[str, str]:
-    """Of the sets that the study drew from; its stores may hold more."""
-    return {
-        name: checksum
-        for batch in runs.batches
-        for name, checksum in batch.facts["checksums"].items()
-        if name in batch.sizes.index.get_level_values("group")
-    }
 
 
 def _differs_from_archive(name: str, runs: Runs) -> bool:

@@ -15,7 +15,7 @@ from harness.running.database import connect, read_facts
 from harness.studies.catalogue import Study
 from harness.suites.archive.catalogue import current_name
 from harness.suites.sampling import SUITES, Sampling, listed, whole_number
-from harness.suites.suite import load_suite
+from harness.suites.suite import Suite, load_suite
 
 
 class Batch(NamedTuple):
@@ -23,7 +23,7 @@ class Batch(NamedTuple):
 
     Attributes:
         sizes: The number of samples, by group, k and n.
-        facts: The store's hardware, versions and checksums.
+        facts: The store's hardware, versions and notices.
     """
 
     description: str
@@ -33,7 +33,10 @@ class Batch(NamedTuple):
 
 
 class Runs:
-    """Makes runs and probes with the user's options, and keeps a list of them in `batches`."""
+    """Makes runs and probes with the user's options, and keeps a list of them in `batches`.
+
+    A study uses one choice of UCR sets throughout; `checksums` has them by name.
+    """
 
     def __init__(
         self,
@@ -54,6 +57,7 @@ class Runs:
         self.algos = self.chosen_algos or list(study.algos or ())
         self.seed = seed
         self.batches: list[Batch] = []
+        self.checksums: dict[str, str] = {}
         self._folder, self._passed_on = folder, passed_on
 
     def run(self, description: str, suite: str, algos: Sequence[str] = (), **options: Any) -> pd.DataFrame:
@@ -75,19 +79,21 @@ class Runs:
 
     def sample(self, row: pd.Series) -> Sample:
         """The series behind a row of a probe on UCR data."""
-        places = {name: self._passed_on.get(name) for name in ("data_dir", "offline")}
         only = f"{row['group']}:{row['sample']}"
-        request = Sampling.from_keywords(
-            suite="ucr", datasets=[row["group"]], k=row["k"], only=only, seed=self.seed, **places
-        )
-        return next(load_suite(request).groups[0].samples())
+        return next(self._ucr(datasets=[row["group"]], k=row["k"], only=only).groups[0].samples())
+
+    def _ucr(self, **choice: Any) -> Suite:
+        places = {name: self._passed_on.get(name) for name in ("data_dir", "offline")}
+        return load_suite(Sampling.from_keywords(suite="ucr", seed=self.seed, **places, **choice))
 
     def _options(self, prefix: str, suite: str, given: dict[str, Any]) -> dict[str, Any]:
-        datasets = None if SUITES[suite].n else self.datasets or None
-        options = {"suite": suite, "samples": self.samples, "seed": self.seed, "datasets": datasets, **given}
+        options = {"suite": suite, "samples": self.samples, "seed": self.seed, **given}
         stem = f"{prefix}{suite}-seed{self.seed}"
-        if options["datasets"]:  # A store refuses a second choice of sets that does not include its first.
-            stem += "-" + hashlib.sha256(repr(sorted(set(options["datasets"]))).encode()).hexdigest()[:8]
+        if not SUITES[suite].n:
+            # A store refuses other data, and the same options find other sets once the user has the archive.
+            datasets = options.setdefault("datasets", self.datasets or None)
+            self.checksums = self.checksums or self._ucr(datasets=datasets).checksums
+            stem += "-" + hashlib.sha256(repr(sorted(self.checksums.items())).encode()).hexdigest()[:8]
         return {**self._passed_on, **options, "out": self._folder / stem}
 
     def _note(self, description: str, rows: pd.DataFrame, store: Path, failures: int) -> None:

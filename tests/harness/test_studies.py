@@ -6,18 +6,19 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
-import typer
 from typer.testing import CliRunner
 
 import exact
 import heuristics
 from exact import Sample
 from harness.analysis import derive_errors
-from harness.cli.study import study
+from harness.cli import app
 from harness.studies import conduct, probes
 from harness.studies.catalogue import STUDIES
 from harness.studies.experiments.condensed_means_figures import plateaus
+from harness.studies.experiments.leaderboard import built_in
 from harness.studies.experiments.variations import describe_curve
+from harness.studies.page import Page
 from harness.studies.runs import Runs
 from harness.suites.sampling import Sampling
 from harness.suites.suite import load_suite
@@ -74,9 +75,7 @@ def read(page):
 
 
 def command(*words):
-    app = typer.Typer()
-    app.command()(study)
-    return CliRunner().invoke(app, [*words, "--jobs", "1"], catch_exceptions=False)
+    return CliRunner().invoke(app, ["study", *words, "--jobs", "1"], catch_exceptions=False)
 
 
 EXPECTED = {
@@ -121,6 +120,23 @@ def test_a_page_says_what_ran_and_depends_on_no_other_study_in_its_store():
     assert "The copy of ECG200 has another shape" in text
     assert "Hardware: " in text
     assert {path.name for path in Path("page").iterdir()} == {"README.md", "figures"}
+
+
+def test_other_data_get_a_store_of_their_own():
+    def store():
+        return Runs(STUDIES["psa"], Path("runs"), datasets="CBF")._options("", "ucr", {})["out"]
+
+    first = store()
+    assert store() == first
+    np.savetxt("ucr/CBF/CBF_TEST.tsv", np.ones((11, 13)), delimiter="\t")
+    assert store() != first
+
+
+def test_the_leaderboard_takes_every_built_in_algorithm_that_is_installed(monkeypatch):
+    monkeypatch.setattr(type(heuristics.get("bsg")), "requires", {"no_such_library": "pip install it"})
+    page = Page("")
+    assert {"anneal", "ssg", "tslearn-dba", "bsg"} - set(built_in(page)) == {"bsg"}
+    assert "bsg" in page.notices[0]
 
 
 def test_the_drawn_pair_is_the_one_that_the_workers_probed():

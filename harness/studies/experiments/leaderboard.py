@@ -21,7 +21,7 @@ _SLOW_ON_MANY = ("edp", "sdtw")
 
 
 def study(runs: Runs, page: Page) -> None:
-    algos = runs.algos or _built_in(page)
+    algos = runs.algos or built_in(page)
     on_triples = [name for name in algos if name.partition(":")[0] not in _PAIRS_ONLY]
     on_many = [name for name in on_triples if name.partition(":")[0] not in _SLOW_ON_MANY]
     pairs = runs.run("UCR pairs", "ucr", algos, decompose=True)
@@ -50,7 +50,7 @@ def study(runs: Runs, page: Page) -> None:
         )
 
 
-def _built_in(page: Page) -> list[str]:
+def built_in(page: Page) -> list[str]:
     """The algorithms of this package whose libraries are installed."""
     classes = default_registry().algorithms
     own = sorted(name for name, cls in classes.items() if cls.__module__.startswith("heuristics."))
