@@ -58,9 +58,12 @@ def two_workers_against_one(data_dir: Path, samples: int) -> None:
     one, two = (measure(*default_run, "--samples", samples, "--jobs", jobs) for jobs in (1, 2))
     if not one.results.drop(columns="seconds").equals(two.results.drop(columns="seconds")):
         sys.exit("the results depend on --jobs")
+    first = [measure(*default_run, "--samples", 1, "--jobs", jobs).seconds for jobs in (1, 2)]
     print(
         f"ssg and dba on {len(one.results) // 2:,} UCR pairs, without the report: {one.seconds:.1f} s with "
-        f"one worker, {two.seconds:.1f} s with two: {one.seconds / two.seconds:.2f} times as fast"
+        f"one worker, {two.seconds:.1f} s with two: {one.seconds / two.seconds:.2f} times as fast.\n"
+        f"Less the {first[0]:.1f} and {first[1]:.1f} s that start-up, one sample a set and the table take: "
+        f"{(one.seconds - first[0]) / (two.seconds - first[1]):.2f} times."
     )
 
 
@@ -84,7 +87,7 @@ def cost_per_row(rows: int) -> None:
 
 def main(
     data_dir: Annotated[Path, typer.Option(help="A copy of the UCR archive.")],
-    samples: Annotated[int, typer.Option(help="For the comparison of workers.")] = 25,
+    samples: Annotated[int, typer.Option(min=2, help="For the comparison of workers.")] = 25,
     rows: Annotated[int, typer.Option(help="For the cost per row.")] = 100_000,
 ) -> None:
     two_workers_against_one(data_dir, samples)

@@ -79,4 +79,9 @@ def _print(text: Text) -> None:
 
 
 def printable(text: str) -> str:
-    return "".join(sign if sign.isprintable() or sign == "\n" else ascii(sign)[1:-1] for sign in text)
+    """The report's rule for control characters. Its package loads pandas, so only text that has any waits."""
+    if text.replace("\n", "").isprintable():
+        return text
+    from harness.report import text as escaping
+
+    return escaping.printable(text)

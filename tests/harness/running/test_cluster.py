@@ -1,6 +1,7 @@
 """A real `dask scheduler` and two `dask worker` processes, on loopback."""
 
 import json
+import os
 import pickle
 import shutil
 import subprocess
@@ -26,11 +27,11 @@ def cluster(tmp_path):
     (elsewhere := tmp_path / "elsewhere").mkdir()
     loopback = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
     contact = elsewhere / "scheduler.json"
-    processes = []
+    processes, environment = [], {**os.environ, "TMPDIR": str(elsewhere)}
 
     def start(*arguments):
         command = [sys.executable, "-m", "dask", *arguments, *loopback, "--scheduler-file", contact]
-        processes.append(subprocess.Popen(command, cwd=elsewhere, stderr=subprocess.DEVNULL))
+        processes.append(subprocess.Popen(command, cwd=elsewhere, env=environment, stderr=subprocess.DEVNULL))
 
     try:
         start("scheduler", "--port", "0")

@@ -7,13 +7,14 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from numba.core.caching import NullCache
 
 import exact
 import harness
 from harness.analysis import SolverBug
 from harness.pipeline import probe
 from harness.records import KEY_COLUMNS, SampleKey
-from harness.running import read_run
+from harness.running import read_run, slot
 from heuristics import MeanAlgorithm
 from tests.harness.running.helpers import assert_same_results, command, run, write_plugin
 
@@ -97,6 +98,21 @@ def test_an_instances_example_is_a_python_call():
     row, example = list(examples(run(Noise(size=2), out="out")))[-1]
     again = eval(example.command, {"harness": harness, "Noise": Noise})
     assert list(again.cost) == [row.cost]
+
+
+def test_with_nowhere_to_cache_kernels_the_workers_share_a_folder_for_the_run(monkeypatch):
+    monkeypatch.setattr(exact.warping.weighted_cost, "_cache", NullCache())
+    sandbox, folders = slot.Sandbox, set()
+
+    def watched(environment, abandoned):
+        assert Path(environment["NUMBA_CACHE_DIR"]).is_dir()
+        folders.add(Path(environment["NUMBA_CACHE_DIR"]))
+        return sandbox(environment, abandoned)
+
+    monkeypatch.setattr(slot, "Sandbox", watched)
+    run(jobs=2)
+    (folder,) = folders
+    assert not folder.exists()
 
 
 def test_without_out_nothing_is_left(tmp_path, monkeypatch):

@@ -144,6 +144,21 @@ def test_a_full_disk_keeps_what_was_stored_and_the_run_goes_on(work, monkeypatch
     assert_same_results(run(samples=150, out="out"), run(samples=150))
 
 
+def test_the_work_of_reading_a_store_grows_no_faster_than_its_rows(work, monkeypatch):
+    steps = Counter()
+
+    @contextmanager
+    def counting(folder):
+        with connect(folder) as database:
+            database.set_progress_handler(lambda: steps.update([samples]), 100)
+            yield database
+
+    monkeypatch.setattr("harness.running.reading.connect", counting)
+    for samples in (50, 200):
+        work("mal", samples=samples)
+    assert steps[50] < steps[200] < 5 * steps[50]
+
+
 def test_a_newer_format_is_refused(work):
     work()
     change_store(f"PRAGMA user_version = {FORMAT_VERSION + 1}")
