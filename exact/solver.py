@@ -53,7 +53,7 @@ def all_means(
     series: Any,
     weights: Any = None,
     *,
-    tolerance: float = 1e-12,
+    tolerance: float = 1e-14,
     max_means: int = 1000,
     budget: Budget | None = None,
 ) -> list[Mean]:

@@ -6,7 +6,6 @@ from typing import Any
 
 import numpy as np
 import torch
-from torch.autograd.function import once_differentiable
 
 from exact import Sample
 from exact.arrays import Floats, Integers
@@ -56,20 +55,25 @@ class SoftDTW(torch.autograd.Function):
             for j, (a, b) in enumerate(spans):
                 soft_cost(members[a:b], mean, whole, weights[j : j + 1], float(gamma), in_points[a:b])
             ctx.gradients[1] = _like(points, in_points)
-        return z.new_full((), value, dtype=z.dtype if z.is_floating_point() else torch.float64)
+        dtype = z.dtype if z.is_floating_point() else torch.float64
+        return torch.scalar_tensor(value, dtype=dtype, device=z.device)
 
     @staticmethod
-    @once_differentiable
     def backward(ctx: Any, upstream: torch.Tensor) -> tuple[torch.Tensor | None, ...]:
+        if torch.is_grad_enabled():
+            raise RuntimeError(
+                "soft-DTW has no second derivative here, so create_graph=True is not supported"
+            )
         return *(None if part is None else upstream * part for part in ctx.gradients), None, None, None
 
 
 def _as_array(series: torch.Tensor, name: str) -> Floats:
-    values = np.ascontiguousarray(series.numpy(force=True), dtype=np.float64)
-    if series.ndim not in (1, 2) or values.size == 0:
+    values = np.asarray(series.numpy() if series.is_cpu else series.numpy(force=True), np.float64, order="C")
+    if values.ndim not in (1, 2) or values.size == 0:
         raise ValueError(f"{name} has shape {tuple(series.shape)}; a series has shape (n,) or (n, d), n ≥ 1")
     return values.reshape(len(values), -1)
 
 
 def _like(series: torch.Tensor, values: Floats) -> torch.Tensor:
-    return torch.from_numpy(values.reshape(series.shape)).to(series)
+    tensor = torch.from_numpy(values.reshape(series.shape))
+    return tensor if series.is_cpu and series.dtype is torch.float64 else tensor.to(series)

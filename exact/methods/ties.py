@@ -10,7 +10,7 @@ from exact.arrays import Floats
 from exact.budget import Effort
 from exact.methods.graph import GraphBuilder
 from exact.methods.method import Method
-from exact.methods.problem import Problem
+from exact.methods.problem import EPSILON, Problem
 
 # Values are equal if they differ by this share of the data's range, or by what rounding explains.
 _VALUE_TOLERANCE = 1e-12
@@ -36,7 +36,8 @@ def tied_means(method: Method, tolerance: float) -> Iterator[Floats]:
         yield condensed(problem, problem.values(best.alignment))
         return
     mass = float(problem.weights @ problem.shape)
-    limit = best.cost * (1 + tolerance) + 2 * problem.noise * math.sqrt(best.cost * mass)
+    summing = EPSILON * math.sqrt(len(best.alignment))  # Costs are added up in more than one order.
+    limit = best.cost * (1 + tolerance + summing) + 2 * problem.noise * math.sqrt(best.cost * mass)
     graph, resolution = GraphBuilder(method).build(limit, limit), _resolution(problem)
 
     @cache

@@ -20,6 +20,7 @@ from heuristics.registry import Registry
 _EXACT = "exact"
 _EXACT_AS_ALGORITHM = "edp"
 _FALLBACK = "anneal"
+_MOST_FALLBACK_CELLS = 2e10  # In the DTW tables of all series; anneal spends about 100 ns on each.
 
 
 class Result(NamedTuple):
@@ -81,6 +82,7 @@ def average(
             reason = f"{refusal.reason} --exact-seconds and --exact-memory raise the budget."
             if algorithm is None:
                 raise ValueError(reason) from None
+            _refuse_hours(sample, algorithm)
             say(f"Using {algorithm.name}, since {reason}")
     try:
         with _working(f"Running {algorithm.label}"):
@@ -95,6 +97,16 @@ def average(
         f"Exact mean by {algorithm.label}" if optimal else f"Mean by {algorithm.label}, not proven optimal"
     )
     return Result(mean, algorithm.label, optimal, verdict)
+
+
+def _refuse_hours(sample: Sample, algorithm: MeanAlgorithm) -> None:
+    longest = max(sample.lengths)
+    if longest * sample.points.size >= _MOST_FALLBACK_CELLS:
+        raise ValueError(
+            f"{sample.k:,} series of up to {longest:,} points are past the exact solver, and {algorithm.name} "
+            f"would take half an hour or more. Use fewer or shorter series, --algo dba, or --algo {algorithm.name} "
+            "to run it all the same"
+        )
 
 
 def _working(what: str) -> Status:

@@ -14,6 +14,8 @@ from typing import NamedTuple
 from heuristics.registry import PLUGIN_MODULE_PREFIX
 
 OWN_PACKAGES = frozenset({"exact", "heuristics", "harness"})
+# These import the whole harness for their callers, and add nothing to what a probe inside them computes.
+_FRONTS = ("harness", "harness.studies")
 
 
 class Source(NamedTuple):
@@ -56,8 +58,8 @@ def footprint(modules: Iterable[str], packages: Iterable[str], named: Mapping[st
             found.sources[module] = source
             imports, texts = _mentions(source)
             waiting += [*imports, *(named[text] for text in texts & named.keys())]
-        if "." in module:
-            waiting.append(module.rpartition(".")[0])
+        if (parent := module.rpartition(".")[0]) and parent not in _FRONTS:
+            waiting.append(parent)
     return found
 
 

@@ -38,6 +38,8 @@ _OUTSIDE = -1e300  # The exponent of a cell outside the table.
 # Shares this small change nothing, and cutting them off keeps slow subnormal numbers out.
 _LOWEST_SHIFT = -400.0
 _LOWEST_FLOW = 2.0**-300
+# A cell multiplies a mantissa by at most 3√2, so in between they stay within 2^±70.
+_NORMALISE_EVERY = 16
 _TAYLOR = tuple(_LN2**power / math.factorial(power) for power in range(13))
 
 
@@ -114,10 +116,10 @@ def _forward(
                 place, inverse = 2 * (step * height + row) * WIDTH, 1.0 / arriving
                 store(shares, place, from_left * inverse)
                 store(shares, place + WIDTH, from_above * inverse)
-            # The mantissa that goes on down lies within [1/√2, 2√2), which is near enough to normal.
-            carry = binary_exponent(arriving)
-            above = arriving * _two_to_the(power - whole) * power_of_two(0.0 - carry)
-            above_exponent = top + whole + carry
+            above, above_exponent = arriving * _two_to_the(power - whole), top + whole
+            if row % _NORMALISE_EVERY == 0 or step % _NORMALISE_EVERY == 0:
+                carry = binary_exponent(above)
+                above, above_exponent = above * power_of_two(0.0 - carry), above_exponent + carry
             store(state, row * WIDTH, above)
             store(state, exponents + row * WIDTH, above_exponent)
             diagonal, diagonal_exponent = left, left_exponent

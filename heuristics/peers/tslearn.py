@@ -1,5 +1,6 @@
 """tslearn's barycenters. The fields are its own parameters, with its defaults."""
 
+import warnings
 from typing import Annotated, Any
 
 import numpy as np
@@ -15,7 +16,11 @@ class _Tslearn(MeanAlgorithm):
     requires = {"tslearn": "pip install tslearn"}
 
     def _call(self, function: str, sample: Sample, **extra: Any) -> Floats:
-        from tslearn import barycenters
+        with warnings.catch_warnings():
+            warnings.filterwarnings(
+                "ignore", "h5py not installed"
+            )  # For saving models, which this never does.
+            from tslearn import barycenters
 
         sample = with_unit_weights(sample)
         series = [member.copy() for member in sample.series]

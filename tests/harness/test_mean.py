@@ -121,3 +121,9 @@ def test_a_failing_algorithm_exits_with_1():
 def test_bad_usage(arguments, message):
     with pytest.raises(ValueError, match=message):
         run(*arguments.split())
+
+
+def test_a_fallback_that_would_take_hours_is_refused_with_what_to_do():
+    np.save("long.npy", np.random.default_rng(0).standard_normal((3, 90_000)))
+    with pytest.raises(ValueError, match=r"3 series of up to 90,000 points.*--algo anneal"):
+        run(file="long.npy")

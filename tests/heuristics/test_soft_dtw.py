@@ -1,3 +1,5 @@
+import math
+
 import numpy as np
 import pytest
 import torch
@@ -79,3 +81,18 @@ def test_the_loss_over_a_sample_is_the_weighted_sum_in_the_type_of_its_argument(
 def test_bad_input(shapes, gamma, cause):
     with pytest.raises(ValueError, match=cause):
         soft_dtw(*walks(*shapes), gamma)
+
+
+def test_a_second_derivative_is_refused_and_not_silently_zero():
+    x, y = walks(3, 3)
+    with pytest.raises(RuntimeError, match="no second derivative"):
+        torch.autograd.grad(soft_dtw(x, y), x, create_graph=True)
+
+
+def test_long_flat_series_count_their_paths_without_overflow():
+    """Every path costs 0, so the value is −γ · log of their number, a Delannoy number."""
+    n = 700
+    paths = sum(math.comb(n - 1, j) ** 2 * 2**j for j in range(n))
+    assert soft_dtw(torch.zeros(n).double(), torch.zeros(n)).item() == pytest.approx(
+        -math.log(paths), rel=1e-13
+    )

@@ -1,4 +1,4 @@
-"""What the runner itself costs, on an idle machine: python -m benchmarks.runner_ratios --data-dir DIR"""
+"""What the runner itself costs."""
 
 import subprocess
 import sys
@@ -6,11 +6,10 @@ import time
 import timeit
 from pathlib import Path
 from tempfile import TemporaryDirectory
-from typing import Annotated, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
-import typer
 
 import exact
 
@@ -30,6 +29,12 @@ import atexit, resource, sys
 atexit.register(lambda: print(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss))
 from harness.cli import main
 main()
+"""
+_BARE_LOOP = """
+import timeit, heuristics, heuristics.tracking
+ssg, pair = heuristics.get("ssg"), heuristics.tracking.random_walks(2, 100)
+ssg.mean(pair)
+print(timeit.timeit(lambda: ssg.mean(pair), number=300))
 """
 
 
@@ -67,6 +72,19 @@ def two_workers_against_one(data_dir: Path, samples: int) -> None:
     )
 
 
+def two_bare_processes_against_one() -> None:
+    """What the machine allows: its two cores may share one core's arithmetic units."""
+
+    def slowest(count: int) -> float:
+        command = [sys.executable, "-c", _BARE_LOOP]
+        processes = [subprocess.Popen(command, stdout=subprocess.PIPE) for _ in range(count)]
+        return max(float(process.communicate()[0]) for process in processes)
+
+    print(
+        f"Two processes that only call ssg, with no harness: {2 * slowest(1) / slowest(2):.2f} times as fast."
+    )
+
+
 def cost_per_row(rows: int) -> None:
     """With one algorithm, so that each row also bears the whole cost of drawing and storing a sample."""
     pairs = np.random.default_rng(0).standard_normal((1000, 2, _LENGTH)).cumsum(axis=2)
@@ -85,14 +103,9 @@ def cost_per_row(rows: int) -> None:
             )
 
 
-def main(
-    data_dir: Annotated[Path, typer.Option(help="A copy of the UCR archive.")],
-    samples: Annotated[int, typer.Option(min=2, help="For the comparison of workers.")] = 25,
-    rows: Annotated[int, typer.Option(help="For the cost per row.")] = 100_000,
-) -> None:
-    two_workers_against_one(data_dir, samples)
-    cost_per_row(rows)
-
-
-if __name__ == "__main__":
-    typer.run(main)
+def runner_costs(data_dir: Path | None) -> None:
+    if data_dir is None:
+        sys.exit("this part needs the UCR archive: give --data-dir")
+    two_workers_against_one(data_dir, samples=25)
+    two_bare_processes_against_one()
+    cost_per_row(rows=100_000)

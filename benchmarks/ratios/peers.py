@@ -1,0 +1,92 @@
+"""Our algorithms beside other libraries', on the same series, from the same start, for as many iterations."""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+import heuristics
+from benchmarks.ratios.timing import best_seconds, show
+from exact import Sample
+from exact.arrays import Floats
+from harness.suites.archive import load_sets
+
+_EPOCHS = 5
+
+
+def against_peers(data_dir: Path | None) -> None:
+    [dataset], _ = load_sets(["ECG5000"], data_dir=data_dir, offline=False)
+    series = np.array(dataset.series[:50])
+    cells = series.size * series.shape[1] * _EPOCHS
+    rows = [
+        *_compare("DBA", cells, _barycenters(series), same_results=True),
+        *_compare("SSG", cells, _subgradients(series), same_results=False),
+        *_compare("Soft-DTW value and gradient", cells // _EPOCHS, _soft(series), same_results=True),
+        *_compare("The same, for one series", series.shape[1] ** 2, _soft(series[:1]), same_results=True),
+    ]
+    show(["Work", "Library", "Its ns a cell", "Ours", "Ratio"], rows)
+
+
+def _compare(
+    work: str, cells: int, rivals: dict[str, Callable[[], Any]], same_results: bool
+) -> list[list[str]]:
+    """The first rival is ours. Equal results show that all did the same work."""
+    first, *others = (np.ravel(rival()) for rival in rivals.values())
+    for other in others if same_results else ():
+        np.testing.assert_allclose(other, first, rtol=1e-7, atol=1e-9)
+    ours, *theirs = (1e9 * seconds / cells for seconds in best_seconds(*rivals.values()))
+    return [
+        [work, library, f"{cost:.1f}", f"{ours:.2f}", f"{cost / ours:.1f}"]
+        for library, cost in zip(list(rivals)[1:], theirs, strict=True)
+    ]
+
+
+def _barycenters(series: Floats) -> dict[str, Callable[[], Any]]:
+    from aeon.clustering.averaging import elastic_barycenter_average
+    from dtaidistance.dtw_barycenter import dba_loop
+    from tslearn.barycenters import dtw_barycenter_averaging
+
+    ours = heuristics.get(f"dba:start=mean:epochs={_EPOCHS}")
+    return {
+        "ours": lambda: ours.mean(series).values,
+        "dtaidistance (C)": lambda: dba_loop(series, series.mean(axis=0), _EPOCHS, thr=None, use_c=True),
+        "aeon": lambda: elastic_barycenter_average(series[:, None].copy(), max_iters=_EPOCHS, tol=0.0),
+        "tslearn": lambda: dtw_barycenter_averaging(series, max_iter=_EPOCHS, tol=0),
+    }
+
+
+def _subgradients(series: Floats) -> dict[str, Callable[[], Any]]:
+    """Both align every series and evaluate the cost once an epoch; their orders and step sizes differ."""
+    from tslearn.barycenters import dtw_barycenter_averaging_subgradient
+
+    ours = heuristics.get(f"ssg:start=mean:step=0.05:epochs={_EPOCHS}")
+    return {
+        "ours": lambda: ours.mean(series).values,
+        "tslearn": lambda: dtw_barycenter_averaging_subgradient(
+            series, max_iter=_EPOCHS, tol=0, random_state=0
+        ),
+    }
+
+
+def _soft(series: Floats) -> dict[str, Callable[[], Any]]:
+    """Ours goes through torch's autograd. tslearn's is its barycenter's objective: its public class is slower."""
+    import torch
+    from tslearn.barycenters.softdtw import _softdtw_func
+
+    from heuristics.soft_dtw import soft_frechet
+
+    z, sample = series.mean(axis=0), Sample(series, np.ones(len(series)))
+
+    def ours() -> Floats:
+        mean = torch.from_numpy(z).requires_grad_()
+        value = soft_frechet(mean, sample, 1.0)
+        return np.append(value.item(), torch.autograd.grad(value, mean)[0].numpy())
+
+    def theirs() -> Floats:
+        return np.sum(
+            [np.append(*_softdtw_func(z[:, None], x[:, None], 1.0, 1.0, 0, None, None)) for x in series],
+            axis=0,
+        )
+
+    return {"ours": ours, "tslearn": theirs}

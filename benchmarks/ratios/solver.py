@@ -1,0 +1,68 @@
+"""DTW and the exact solver against plain compiled code, and the sizes within reach."""
+
+import resource
+import sys
+from collections.abc import Callable
+from concurrent.futures import ProcessPoolExecutor
+from functools import partial
+from multiprocessing import get_context
+
+import numpy as np
+
+import exact
+from benchmarks.ratios.baselines import dtw_by_rows, recurrence_as_printed
+from benchmarks.ratios.timing import best_seconds, duration, show
+from exact.warping import align, workspace
+from heuristics.tracking import random_walks
+
+_SIZES = [
+    *((2, n, 1) for n in (100, 1000, 4000)),
+    *((3, n, 1) for n in (50, 150, 300)),
+    *[(4, 40, 1), (4, 80, 1), (5, 20, 1), (6, 6, 1), (6, 12, 1), (8, 6, 1), (10, 4, 1)],
+    *[(2, 1000, 3), (3, 40, 3), (4, 15, 3)],
+]
+
+
+def against_plain_code() -> None:
+    rows = []
+    for n in (24, 100, 150, 1000):
+        x, y = random_walks(2, n, 1)
+        table, space = np.full((n + 1, n + 1), np.inf), workspace(n, np.array([0, n]), 1)
+        table[0, 0] = 0
+        ours, plain = best_seconds(partial(align, x, y, space), partial(dtw_by_rows, x[:, 0], y[:, 0], table))
+        rows.append([n, f"{1e9 * ours / n**2:.2f}", f"{1e9 * plain / n**2:.2f}", f"{plain / ours:.1f}"])
+    show(["n", "DTW with path, ns a cell", "Plain rows, no path", "Ratio"], rows)
+
+    pair = random_walks(2, 100)
+    np.testing.assert_allclose(exact.mean(pair).cost, recurrence_as_printed(*pair), rtol=1e-10)
+    ours, plain = best_seconds(partial(exact.mean, pair), partial(recurrence_as_printed, *pair), rounds=2)
+    show(
+        ["Pair mean, n = 100", "Recurrence as printed", "Ratio"],
+        [[*map(duration, (ours, plain)), f"{plain / ours:,.0f}"]],
+    )
+
+
+def reach() -> None:
+    rows: list[list[object]] = []
+    for shape in _SIZES:
+        with ProcessPoolExecutor(1, get_context("spawn")) as fresh:
+            seconds, peak = fresh.submit(_time_and_peak, shape).result()
+        rows.append([*shape, duration(seconds), f"{peak:.0f}"])
+    show(["k", "n", "d", "exact.mean", "Peak MiB of the process"], rows)
+
+    pair = random_walks(2, 150)
+    tasks: dict[str, Callable[[], object]] = {
+        "mean(length=150)": partial(exact.mean, pair, length=150),
+        "variations(max_length=150)": partial(exact.variations, pair, 150),
+        "all_means": partial(exact.all_means, pair),
+    }
+    show(list(tasks), [list(map(duration, best_seconds(*tasks.values(), rounds=2)))])
+
+
+def _time_and_peak(shape: tuple[int, int, int]) -> tuple[float, float]:
+    """The median time of three samples."""
+    k, n, dim = shape
+    samples = np.split(random_walks(3 * k, n, dim), 3)
+    seconds = best_seconds(*(partial(exact.mean, series) for series in samples), rounds=1)
+    unit = 2**20 if sys.platform == "darwin" else 2**10
+    return float(np.median(seconds)), resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / unit

@@ -1,0 +1,81 @@
+"""Runs each page's examples in order, in an empty folder.
+
+A `python` block runs, and so does each `$` line of a `console` block. A block with title="PATH" is written to that
+file. `sh` and `py` blocks need a cluster, a network or a long time, and are not run.
+"""
+
+import os
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).parents[1]
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+BLOCK = re.compile(r'^```(\w+)(?: title="(.+)")?\n((?s:.*?))^```$', re.MULTILINE)
+
+
+def examples(page):
+    blocks = BLOCK.findall(page.read_text(encoding="utf-8"))
+    return [(kind, title, text) for kind, title, text in blocks if title or kind in ("python", "console")]
+
+
+def follow(page, folder, monkeypatch):
+    monkeypatch.chdir(folder)
+    installed = folder / "installed"
+    environment = {
+        **os.environ,
+        "PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}",
+        "PYTHONPATH": str(installed),
+        # pip installs beside the example, with no network. It reads the last variable as "isolation = 0".
+        "PIP_TARGET": str(installed),
+        "PIP_NO_INDEX": "1",
+        "PIP_NO_BUILD_ISOLATION": "0",
+    }
+    names = {"__name__": "__main__"}
+    for kind, title, text in examples(page):
+        if title:
+            Path(title).parent.mkdir(exist_ok=True)
+            Path(title).write_text(text, encoding="utf-8")
+        elif kind == "python":
+            exec(compile(text, page.name, "exec"), names)
+        else:
+            for command in re.findall(r"^\$ ((?:.*\\\n)*.*)", text, re.MULTILINE):
+                done = subprocess.run(command, shell=True, env=environment, capture_output=True, text=True)
+                assert done.returncode == 0, f"{command}\n{done.stdout}\n{done.stderr}"
+    return environment
+
+
+@pytest.mark.parametrize(
+    "page",
+    [page for page in PAGES if examples(page) and page.stem not in ("plugins", "tracking")],
+    ids=lambda page: page.name,
+)
+def test_examples_run(page, tmp_path, monkeypatch):
+    follow(page, tmp_path, monkeypatch)
+
+
+def test_the_tutorial_ends_with_a_report_and_an_installed_plugin_that_asv_can_track(tmp_path, monkeypatch):
+    environment = follow(ROOT / "docs/plugins.md", tmp_path, monkeypatch)
+    assert "my-mean" in Path("runs/rw/report.html").read_text(encoding="utf-8")
+    assert "my-mean:steps=1,ok" in Path("runs/rw/results.csv").read_text(encoding="utf-8")
+
+    follow(ROOT / "docs/tracking.md", tmp_path, monkeypatch)
+    Path("my_mean.py").unlink()
+    code = "from benchmarks.means import Means; m = Means(); m.setup('my-mean'); print(m.track_cost_over_optimum(0))"
+    Path("benchmarks/__init__.py").touch()
+    assert 1 < float(subprocess.check_output([sys.executable, "-c", code], env=environment)) < 2
+
+
+@pytest.mark.parametrize(
+    "page", [*PAGES, *sorted(ROOT.glob("reports/**/*.md"))], ids=lambda page: str(page.relative_to(ROOT))
+)
+def test_links_lead_somewhere(page):
+    for path, anchor in re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", page.read_text(encoding="utf-8")):
+        target = page.parent / path if path else page
+        assert target.exists(), path
+        if anchor:
+            headings = re.findall(r"^#+ (.*)", target.read_text(encoding="utf-8"), re.MULTILINE)
+            assert anchor in [re.sub(r"[^\w -]", "", line.lower()).replace(" ", "-") for line in headings]
