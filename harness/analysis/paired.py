@@ -1,5 +1,6 @@
 """Paired tests: is one algorithm really better than another on the same samples?"""
 
+import math
 from itertools import combinations
 from typing import Any
 
@@ -14,6 +15,7 @@ from harness.records import KEY_COLUMNS
 
 SIGNIFICANCE = 0.05
 _MOST_ENUMERATED = 13
+_MOST_EXACT = 50
 TEST_COLUMNS = ["count", "lower", "tied", "higher", "difference", "direction", "p"]
 
 
@@ -58,17 +60,8 @@ def signed_rank_test(differences: Floats) -> dict[str, Any]:
         count; how many differences are lower than, tied with and higher than 0; their average, difference;
         direction, the sign of the sum of signed ranks; p, which is 1 if all are 0 and NaN if there are none.
     """
-    from scipy import stats  # Slow to import, and deriving errors does without it.
-
     changed = differences[differences != 0]
-    ranks = np.sign(changed) * stats.rankdata(np.abs(changed))
-    if len(ranks) < 2:
-        p = 1.0
-    elif len(ranks) <= _MOST_ENUMERATED:
-        # What `wilcoxon` does itself where ranks tie, but it takes a second for it.
-        p = float(stats.permutation_test([ranks], np.sum, permutation_type="samples").pvalue)
-    else:
-        p = float(stats.wilcoxon(ranks).pvalue)
+    ranks = np.sign(changed) * pd.Series(np.abs(changed)).rank().to_numpy()
     return {
         "count": len(differences),
         "lower": int(np.sum(changed < 0)),
@@ -76,8 +69,22 @@ def signed_rank_test(differences: Floats) -> dict[str, Any]:
         "higher": int(np.sum(changed > 0)),
         "difference": float(differences.mean()) if len(differences) else np.nan,
         "direction": int(np.sign(ranks.sum())),
-        "p": p if len(differences) else np.nan,
+        "p": _p_value(ranks) if len(differences) else np.nan,
     }
+
+
+def _p_value(signed_ranks: Floats) -> float:
+    if len(signed_ranks) < 2:
+        return 1.0
+    if len(signed_ranks) > _MOST_EXACT:
+        # The normal approximation that SciPy uses here, without the second that importing it takes.
+        return math.erfc(abs(signed_ranks.sum()) / math.sqrt(2 * (signed_ranks**2).sum()))
+    from scipy import stats
+
+    if len(signed_ranks) <= _MOST_ENUMERATED:
+        # What `wilcoxon` does itself where ranks tie, but it takes a second for it.
+        return float(stats.permutation_test([signed_ranks], np.sum, permutation_type="samples").pvalue)
+    return float(stats.wilcoxon(signed_ranks).pvalue)
 
 
 def holm(p_values: ArrayLike) -> Floats:

@@ -1,5 +1,6 @@
 """The command line. Each command has a module, which imports the heavy libraries only when it runs."""
 
+import gc
 import sys
 
 import typer
@@ -34,6 +35,8 @@ def main() -> None:
         if not isinstance(error, SolverBug):
             raise
         _fail(error, 1)
+    finally:
+        gc.freeze()  # Spares the half second that collecting Numba's and pandas' objects takes at exit.
 
 
 def _fail(error: Exception, status: int) -> None:

@@ -17,7 +17,7 @@ from harness.analysis import (
     summarise,
     worst_samples,
 )
-from harness.analysis.paired import holm
+from harness.analysis.paired import holm, signed_rank_test
 from tests.harness.made_up_runs import measured, results_of
 
 
@@ -117,6 +117,12 @@ def test_wilcoxon_with_tied_ranks():
 def test_wilcoxon_on_many_samples():
     errors = np.arange(1, 21)
     assert pairwise_tests(results_of({"a": errors, "b": 2 * errors}))["p"].item() == pytest.approx(2 / 2**20)
+
+
+@pytest.mark.parametrize("decimals", [0, 9], ids=["tied ranks", "distinct ranks"])
+def test_wilcoxon_on_hundreds_of_samples_agrees_with_scipy(decimals):
+    differences = np.random.default_rng(0).normal(0.3, 3, 300).round(decimals)
+    assert signed_rank_test(differences)["p"] == pytest.approx(stats.wilcoxon(differences).pvalue, rel=1e-12)
 
 
 def test_three_tests_need_more_evidence_than_one():
