@@ -10,6 +10,8 @@ from rich.console import Console
 from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn, TimeRemainingColumn
 from rich.text import Text
 
+from harness.text import printable
+
 _LOG_SECONDS = 15
 _CONSOLE = Console(stderr=True)
 
@@ -76,12 +78,3 @@ class Commentary:
 
 def _print(text: Text) -> None:
     _CONSOLE.print(text, soft_wrap=True)
-
-
-def printable(text: str) -> str:
-    """The report's rule for control characters. Its package loads pandas, so only text that has any waits."""
-    if text.replace("\n", "").isprintable():
-        return text
-    from harness.report import text as escaping
-
-    return escaping.printable(text)

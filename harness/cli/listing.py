@@ -17,7 +17,7 @@ def listing(plugin: PluginFiles = None) -> None:
     from rich.text import Text
 
     from harness.suites.sampling import SUITES
-    from harness.terminal import printable
+    from harness.text import printable
 
     algorithms = load_registry(plugin).algorithms
     sections = {

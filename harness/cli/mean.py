@@ -44,8 +44,8 @@ def mean(
     """Average the series in a file: exactly where that is within reach, and else with anneal."""
     from harness.cli import mean_output
     from harness.cli.mean_methods import average, choose_algorithm, choose_sample
-    from harness.report.text import one_line
     from harness.suites.files import read_file
+    from harness.text import one_line
 
     def say(line: str) -> None:
         typer.echo(one_line(line), err=as_json)

@@ -11,9 +11,9 @@ from rich.text import Text
 
 import exact
 from exact import Budget, Mean, Sample
-from harness.report.text import one_line
 from harness.suites.dataset import Dataset
 from harness.suites.files.cells import as_label
+from harness.text import one_line
 from heuristics import MeanAlgorithm, NotApplicable
 from heuristics.registry import Registry
 

@@ -12,7 +12,7 @@ from exact.arrays import Floats
 from harness.cli.mean_methods import Result
 from harness.report.drawing import house_style, new_figure
 from harness.report.palette import COLOURS
-from harness.report.text import figure_text
+from harness.text import figure_text
 
 _MOST_CHANNELS = 8
 _MOST_INPUTS = 200

@@ -8,8 +8,8 @@ from rich.text import Text
 
 from harness.analysis import derive_errors
 from harness.report import print_summary, write_report, write_results
-from harness.report.text import printable
 from harness.running.reading import asked_rows, read_run
+from harness.text import printable
 
 
 def conclude(folder: Path, *, keep: bool, report: bool, show: bool) -> pd.DataFrame:

@@ -11,7 +11,7 @@ from harness.report.caveats import reference_note
 from harness.report.numbers import MISSING, counted, interval, number, p_value, signed
 from harness.report.table import Table
 from harness.report.terminal import print_notices, print_table
-from harness.report.text import one_line
+from harness.text import one_line
 
 
 def print_comparison(before: StoredRun, after: StoredRun, changes: pd.DataFrame, console: Console) -> None:

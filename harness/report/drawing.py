@@ -20,7 +20,7 @@ from PIL import Image
 from harness.report.caveats import all_exact, left_out, reference_note
 from harness.report.files import write_atomically
 from harness.report.palette import Style
-from harness.report.text import figure_text
+from harness.text import figure_text
 
 WIDTH = 7.2
 GREY = "#777777"

@@ -14,7 +14,7 @@ from harness.records import Example
 from harness.report.drawing import house_style, new_figure
 from harness.report.numbers import number
 from harness.report.palette import Style
-from harness.report.text import figure_text
+from harness.text import figure_text
 
 _MOST_CHANNELS = 3
 _MOST_INPUTS = 30

@@ -26,7 +26,7 @@ from harness.report.drawing import (
 )
 from harness.report.numbers import number
 from harness.report.palette import Style
-from harness.report.text import figure_text
+from harness.text import figure_text
 
 Styles = Mapping[str, Style]
 

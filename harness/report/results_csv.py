@@ -5,7 +5,7 @@ from pathlib import Path
 import pandas as pd
 
 from harness.report.files import write_atomically
-from harness.report.text import spreadsheet_text
+from harness.text import spreadsheet_text
 
 
 def write_results(results: pd.DataFrame, folder: Path) -> Path:

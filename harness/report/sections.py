@@ -14,7 +14,7 @@ from harness.report.findings import Findings
 from harness.report.numbers import number
 from harness.report.palette import assign_styles
 from harness.report.table import Table
-from harness.report.text import file_stem
+from harness.text import file_stem
 
 _WORST_SAMPLES = 3
 _MOST_LINES = 40
