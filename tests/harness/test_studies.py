@@ -194,7 +194,9 @@ def test_two_plateaus_give_two_means():
 
 def test_a_curve():
     found = describe_curve({"curve": [9, 10, 4, 5, 7, 7], "length": 3, "optimum": 4, "n": 4})
-    assert found == pytest.approx({"slope": 1.1, "error": 25, "falling": -1, "rising": 0})
+    assert found == pytest.approx(
+        {"slope": 1.1, "error": 25, "error_one_longer": 75, "falling": -1, "rising": 0}
+    )
 
 
 def test_a_kink():

@@ -14,6 +14,7 @@ from harness.studies.paper import SAMPLES, paper_table
 from harness.studies.runs import Runs
 
 _ROUNDING = 1e-14
+_NAMED = 5
 _LOOSE_TIES = (1e-10, 1e-8, 1e-6)
 _SHORT_WALKS = f"rw, n ≤ {probes.LONGEST_TESTED}"
 
@@ -69,8 +70,11 @@ def _uniqueness(runs: Runs, page: Page, rows: pd.DataFrame) -> None:
     unequal = rows[~rows["same_length"]]
     found = f"{len(rows) - len(unequal):,} of {len(rows):,} samples"
     if len(unequal):
-        found += f"; not in some of {', '.join(unequal['source'].unique())}"
+        names = [f"sample {row.sample} of {row.group}" for row in unequal.head(_NAMED).itertuples()]
+        found += f"; not in {', '.join(names)}" + " and others" * (len(unequal) > _NAMED)
     page.claims([Claim("All condensed means of a sample have the same length", found, unequal.empty)])
+    if len(unequal):
+        page.say("Such an exception can also be a near tie, too close for float64 to tell from a true one.")
     examples = rows[(rows["group"] == "TwoPatterns") & (rows["means"] == 8)]
     if len(examples):
         page.figure(

@@ -68,15 +68,21 @@ def study(runs: Runs, page: Page) -> None:
     page.heading("Structural error at m = n")
     page.say("100 · (F*_n − F*) / F*: what is lost by making the mean as long as the series.")
     _statistics(page, rows, "error", "error %", median_decimals=3)
+    page.say(
+        "For the shortest walks, one more element changes that much. So in case the paper counts lengths in "
+        "another way, here is the error at m = n + 1 beside its figures for m = n."
+    )
+    _statistics(page, rows[rows["n"] == rows["n"].min()], "error", "error %", 3, ours="error_one_longer")
 
 
 def describe_curve(row: dict[str, Any]) -> dict[str, float]:
-    """The slope after the minimum, the error at m = n, and the least step down before it and up after it."""
+    """The slope after the minimum, the errors at m = n and n + 1, and the least step down before it and up after it."""
     curve, length, optimum = np.array(row["curve"], float), row["length"], row["optimum"]
     steps, tail = np.diff(curve), curve[length - 1 :]
     return {
         "slope": float(np.polyfit(np.arange(len(tail)), tail, 1)[0]) if len(tail) > 1 else math.nan,
         "error": max(0.0, 100 * (curve[row["n"] - 1] - optimum) / optimum),
+        "error_one_longer": max(0.0, 100 * (curve[row["n"]] - optimum) / optimum),
         "falling": float(np.min(-steps[: length - 1], initial=math.inf)),
         "rising": float(np.min(steps[length - 1 :], initial=math.inf)),
     }
@@ -89,10 +95,12 @@ def _shapes(name: str, rows: pd.DataFrame, part: str, paper: float) -> Row:
     return [name, strict, *(number(100 * flags.mean()) for flags in others)]
 
 
-def _statistics(page: Page, rows: pd.DataFrame, column: str, name: str, median_decimals: int) -> None:
+def _statistics(
+    page: Page, rows: pd.DataFrame, column: str, name: str, median_decimals: int, ours: str = ""
+) -> None:
     paper = paper_table("structural_error").set_index("n")
     lines: list[Row] = []
-    for n, values in rows.groupby("n")[column]:
+    for n, values in rows.groupby("n")[ours or column]:
         middle, mean, std, most = (paper.loc[n, f"{column}_{kind}"] for kind in ("med", "avg", "std", "max"))
         lines.append(
             [
