@@ -12,7 +12,7 @@ from exact.lanes import WIDTH, below, fill, least, load, shift_up, store
 from exact.stripes import aligned_zeros, lay_out, layout_size, squared_distance, stripe_height
 from exact.validation import as_series, dimension
 
-Moves = NDArray[np.uint16]
+Moves = NDArray[np.uint8]
 Workspace = tuple[Floats, Moves, Integers]
 
 
@@ -41,7 +41,7 @@ def _as_pair(x: Any, y: Any) -> tuple[Floats, Floats]:
 def weighted_cost(z: Floats, points: Floats, offsets: Integers, weights: Floats) -> float:
     """Σ_j w_j · dtw(z, x_j)², in O(k · m · n · d) time and O((m + n) · d) memory."""
     work = _work_array(len(z), longest(offsets), z.shape[1])
-    no_moves = np.empty(0, np.uint16)
+    no_moves = np.empty(0, np.uint8)
     total = 0.0
     for j in range(len(weights)):
         if weights[j] > 0:
@@ -53,7 +53,7 @@ def weighted_cost(z: Floats, points: Floats, offsets: Integers, weights: Floats)
 def workspace(rows: int, offsets: Integers, dim: int) -> Workspace:
     """What `align` needs for a mean of up to `rows` elements and any series of a sample."""
     columns = longest(offsets)
-    moves = np.empty((columns + WIDTH) * stripe_height(rows), np.uint16)
+    moves = np.empty(2 * (columns + WIDTH) * stripe_height(rows), np.uint8)
     return _work_array(rows, columns, dim), moves, np.empty((rows + columns, 2), np.int64)
 
 
@@ -69,9 +69,10 @@ def align(z: Floats, x: Floats, space: Workspace) -> tuple[float, int]:
     while i > 0 and j > 0:
         path[steps, 0], path[steps, 1] = i, j
         steps += 1
-        move: Any = np.int64(moves[np.uint64((j + lane) * height + row)]) >> lane
-        from_above = (move >> WIDTH) & 1
-        rises = from_above | (~move & 1)
+        place = 2 * ((j + lane) * height + row)
+        from_left: Any = np.int64(moves[np.uint64(place)]) >> lane
+        from_above: Any = (np.int64(moves[np.uint64(place + 1)]) >> lane) & 1
+        rises = from_above | (~from_left & 1)
         j -= 1 - from_above
         i -= rises
         row -= rises
@@ -132,9 +133,9 @@ def _sweep(rows: int, shape: tuple[int, int, int], work: Floats, moves: Moves) -
             left = load(work, row * WIDTH)
             earlier = least(left, diagonal)
             if len(moves):
-                moves[np.uint64(step * height + row)] = below(left, diagonal) | (
-                    below(cell, earlier) << WIDTH
-                )
+                place = 2 * (step * height + row)
+                moves[np.uint64(place)] = below(left, diagonal)
+                moves[np.uint64(place + 1)] = below(cell, earlier)
             cell = squared_distance(work, height * WIDTH, shape, step, row) + least(cell, earlier)
             store(work, row * WIDTH, cell)
             diagonal = left
