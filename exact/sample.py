@@ -1,7 +1,7 @@
 """The problem: a weighted sample of time series, its Fréchet function, and a mean with its cost."""
 
 from dataclasses import dataclass
-from itertools import compress, pairwise
+from itertools import accumulate, compress, pairwise
 from typing import Any
 
 import numpy as np
@@ -35,7 +35,7 @@ class Sample:
         members = as_series_list(series)
         self.weights: Floats = as_weights(weights, len(members))
         self.points: Floats = np.concatenate([member.reshape(len(member), -1) for member in members])
-        self.offsets: Integers = np.cumsum([0, *map(len, members)], dtype=np.int64)
+        self.offsets: Integers = np.array([0, *accumulate(map(len, members))], dtype=np.int64)
         self._flat = all(member.ndim == 1 for member in members)
 
     @property

@@ -35,7 +35,7 @@ def against_plain_code() -> None:
 
     pair = random_walks(2, 100)
     np.testing.assert_allclose(exact.mean(pair).cost, recurrence_as_printed(*pair), rtol=1e-10)
-    ours, plain = best_seconds(partial(exact.mean, pair), partial(recurrence_as_printed, *pair), rounds=2)
+    ours, plain = best_seconds(partial(exact.mean, pair), partial(recurrence_as_printed, *pair))
     show(
         ["Pair mean, n = 100", "Recurrence as printed", "Ratio"],
         [[*map(duration, (ours, plain)), f"{plain / ours:,.0f}"]],

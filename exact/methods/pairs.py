@@ -8,12 +8,13 @@ from numpy.lib.stride_tricks import as_strided
 from exact.arrays import Floats, Integers
 from exact.budget import Effort
 from exact.compiling import inlined, kernel
-from exact.lanes import WIDTH, Lanes, below, fill, least, load, store
+from exact.lanes import WIDTH, Lanes, below, fill, least, load, multiply_add, store
 from exact.methods.elements import empty_tails, grow_tail, scatter_between, scatter_within
 from exact.methods.method import PAUSE_SECONDS, Method, Solution
 
 _SECONDS_PER_CELL = 10e-9
 _SECONDS_PER_BLOCK = 0.15e-9
+_CEILING = np.repeat([np.inf, -np.inf], WIDTH)
 
 
 class Pairs(Method):
@@ -51,30 +52,23 @@ class Pairs(Method):
         channels = np.zeros((problem.dim, longer + shorter + 3 * WIDTH))
         channels[:, WIDTH : WIDTH + longer] = problem.points[:longer][::-1].T
         channels[:, 2 * WIDTH + longer : -WIDTH] = problem.points[longer:].T
-        sizes = np.arange(1.0, longer + 2)
-        x_weight, y_weight = problem.weights
+        x_weight, y_weight = problem.weights.tolist()
+        inverse = 1 / np.arange(1.0, longer + 2)
         factors = np.array(
             [
-                1 / sizes,
-                *(a * b * sizes / (a + b * sizes) for a, b in (problem.weights[::-1], problem.weights)),
+                inverse,
+                x_weight * y_weight / (x_weight + y_weight * inverse),
+                x_weight * y_weight / (y_weight + x_weight * inverse),
             ]
         )
-        sums, ceiling = np.zeros(problem.dim * WIDTH), np.repeat([np.inf, -np.inf], WIDTH)
+        sums = np.zeros(problem.dim * WIDTH)
         effort = self.effort(problem.shape, problem.dim)
         self.meter.charge(effort)
         diagonals = longer + shorter - 1
         batch = max(1, int(diagonals * PAUSE_SECONDS / effort.seconds))
         for first in range(0, diagonals, batch):
-            _fill(
-                table,
-                channels,
-                factors,
-                (x_weight, y_weight),
-                sums,
-                ceiling,
-                first,
-                min(first + batch, diagonals),
-            )
+            stop = min(first + batch, diagonals)
+            _fill(table, channels, factors, (x_weight, y_weight), sums, _CEILING, first, stop)
         return table
 
 
@@ -158,7 +152,7 @@ def _blocks(
     while below(sharing + scatter, best):
         step = load(channels, last + way * size) - anchor
         total += step
-        squares += step * step
+        squares = multiply_add(step, step, squares)
         centre = total * factors[0, np.uint64(size)]
         explained, distance = total * centre, (lead - centre) * (lead - centre)
         for channel in range(1, dim):
@@ -172,7 +166,7 @@ def _blocks(
             explained += channel_total * centre
             distance += gap * gap
         scatter = weight * (squares - explained)
-        cost = scatter + factors[coupling, np.uint64(size)] * distance
+        cost = multiply_add(factors[coupling, np.uint64(size)], distance, scatter)
         size += 1
         sharing = load(table, cell - size * back)
         best = least(best, least(sharing, load(table, cell - size * back - across)) + cost)

@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import accumulate, pairwise
 
 import numpy as np
 
@@ -48,14 +49,14 @@ class Problem:
         scale = math.ldexp(
             1.0, min(math.frexp(np.abs(centred).max())[1], 1023)
         )  # A power of two divides exactly.
-        offsets = np.cumsum([0, *map(len, members)], dtype=np.int64)
+        offsets = np.array([0, *accumulate(map(len, members))], dtype=np.int64)
         weights = np.array([distinct[data] for data in order])
         return cls(centred / scale, offsets, weights, originals, scale, weight_scale)
 
     @cached_property
     def shape(self) -> tuple[int, ...]:
         """The lengths of the series, which are the axes of every table."""
-        return tuple(np.diff(self.offsets).tolist())
+        return tuple(stop - start for start, stop in pairwise(self.offsets.tolist()))
 
     @property
     def k(self) -> int:

@@ -22,7 +22,8 @@ Frontier = dict[int, float]
 
 def condensed(problem: Problem, values: Floats) -> Floats:
     """The series without the elements that repeat the one before."""
-    return values[np.append(True, np.abs(np.diff(values, axis=0)).max(axis=1) > _resolution(problem))]
+    changes = np.abs(values[1:] - values[:-1]) > _resolution(problem)
+    return values if changes.all() else values[np.append(True, changes.any(axis=1))]
 
 
 def tied_means(method: Method, tolerance: float) -> Iterator[Floats]:
