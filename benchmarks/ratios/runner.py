@@ -23,6 +23,7 @@ class First(MeanAlgorithm):
         return sample.series[0]
 """
 _LENGTH = 10
+_ROUNDS = 3
 # The main process's memory: a worker holds one sample, however long the run.
 _HARNESS = """
 import atexit, resource, sys
@@ -34,7 +35,7 @@ _BARE_LOOP = """
 import timeit, heuristics, heuristics.tracking
 ssg, pair = heuristics.get("ssg"), heuristics.tracking.random_walks(2, 100)
 ssg.mean(pair)
-print(timeit.timeit(lambda: ssg.mean(pair), number=300))
+print(timeit.timeit(lambda: ssg.mean(pair), number=100))
 """
 
 
@@ -57,13 +58,18 @@ def measure(*flags: str | int | Path) -> Usage:
         return Usage(seconds, peak, pd.read_csv(Path(folder, "results.csv")))
 
 
+def _quickest_on_one_and_two_workers(*flags: str | int | Path) -> list[Usage]:
+    rounds = [[measure(*flags, "--jobs", jobs) for jobs in (1, 2)] for _ in range(_ROUNDS)]
+    return [min(usages, key=lambda usage: usage.seconds) for usages in zip(*rounds, strict=True)]
+
+
 def two_workers_against_one(data_dir: Path, samples: int) -> None:
     default_run = ("--algos", "ssg,dba", "--suite", "ucr", "--data-dir", data_dir, "--no-report")
     measure(*default_run, "--samples", 1)  # Compiles.
-    one, two = (measure(*default_run, "--samples", samples, "--jobs", jobs) for jobs in (1, 2))
+    one, two = _quickest_on_one_and_two_workers(*default_run, "--samples", samples)
     if not one.results.drop(columns="seconds").equals(two.results.drop(columns="seconds")):
         sys.exit("the results depend on --jobs")
-    first = [measure(*default_run, "--samples", 1, "--jobs", jobs).seconds for jobs in (1, 2)]
+    first = [usage.seconds for usage in _quickest_on_one_and_two_workers(*default_run, "--samples", 1)]
     print(
         f"ssg and dba on {len(one.results) // 2:,} UCR pairs, without the report: {one.seconds:.1f} s with "
         f"one worker, {two.seconds:.1f} s with two: {one.seconds / two.seconds:.2f} times as fast.\n"
@@ -80,9 +86,8 @@ def two_bare_processes_against_one() -> None:
         processes = [subprocess.Popen(command, stdout=subprocess.PIPE) for _ in range(count)]
         return max(float(process.communicate()[0]) for process in processes)
 
-    print(
-        f"Two processes that only call ssg, with no harness: {2 * slowest(1) / slowest(2):.2f} times as fast."
-    )
+    one, two = np.min([(slowest(1), slowest(2)) for _ in range(_ROUNDS)], axis=0)
+    print(f"Two processes that only call ssg, with no harness: {2 * one / two:.2f} times as fast.")
 
 
 def cost_per_row(rows: int) -> None:
