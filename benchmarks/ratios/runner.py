@@ -12,6 +12,7 @@ import numpy as np
 import pandas as pd
 
 import exact
+from benchmarks.ratios.timing import duration, show
 
 _TRIVIAL_PLUGIN = """
 from heuristics import MeanAlgorithm
@@ -58,24 +59,19 @@ def measure(*flags: str | int | Path) -> Usage:
         return Usage(seconds, peak, pd.read_csv(Path(folder, "results.csv")))
 
 
-def _quickest_on_one_and_two_workers(*flags: str | int | Path) -> list[Usage]:
-    rounds = [[measure(*flags, "--jobs", jobs) for jobs in (1, 2)] for _ in range(_ROUNDS)]
-    return [min(usages, key=lambda usage: usage.seconds) for usages in zip(*rounds, strict=True)]
-
-
 def two_workers_against_one(data_dir: Path, samples: int) -> None:
+    """A shared machine changes speed between runs, so each is also set against its algorithms' own time."""
     default_run = ("--algos", "ssg,dba", "--suite", "ucr", "--data-dir", data_dir, "--no-report")
     measure(*default_run, "--samples", 1)  # Compiles.
-    one, two = _quickest_on_one_and_two_workers(*default_run, "--samples", samples)
-    if not one.results.drop(columns="seconds").equals(two.results.drop(columns="seconds")):
-        sys.exit("the results depend on --jobs")
-    first = [usage.seconds for usage in _quickest_on_one_and_two_workers(*default_run, "--samples", 1)]
-    print(
-        f"ssg and dba on {len(one.results) // 2:,} UCR pairs, without the report: {one.seconds:.1f} s with "
-        f"one worker, {two.seconds:.1f} s with two: {one.seconds / two.seconds:.2f} times as fast.\n"
-        f"Less the {first[0]:.1f} and {first[1]:.1f} s that start-up, one sample a set and the table take: "
-        f"{(one.seconds - first[0]) / (two.seconds - first[1]):.2f} times."
-    )
+    rows = []
+    for _ in range(_ROUNDS):
+        one, two = (measure(*default_run, "--samples", samples, "--jobs", jobs) for jobs in (1, 2))
+        if not one.results.drop(columns="seconds").equals(two.results.drop(columns="seconds")):
+            sys.exit("the results depend on --jobs")
+        ratio = one.seconds / two.seconds
+        slowdown = two.results["seconds"].sum() / one.results["seconds"].sum()
+        rows.append([duration(one.seconds), duration(two.seconds), f"{ratio:.2f}", f"{ratio * slowdown:.2f}"])
+    show(["One worker", "Two", "Ratio", "At equal speed of the algorithms"], rows)
 
 
 def two_bare_processes_against_one() -> None:
