@@ -9,7 +9,6 @@ from exact.arrays import Floats
 if TYPE_CHECKING:
     import pandas as pd
 
-STATUSES = ("ok", "error", "timeout", "crashed", "not_applicable")
 FAILURES = ("error", "timeout", "crashed")
 
 
@@ -70,7 +69,7 @@ class StoredRun:
             suite, group, k, n, sample: the sample;
             digest: a checksum of its values;
             algorithm, settings: the label, and how many settings its grid has;
-            status, message: one of STATUSES, and the reason or traceback unless it is ok;
+            status, message: ok, not_applicable or one of FAILURES, and the reason or traceback unless it is ok;
             cost, mean_length, seconds: cost and length are NaN unless the status is ok;
             optimum: F*, or NaN where it is out of reach;
             scale: the sample's largest absolute value, by which to tell rounding from a true cost;
