@@ -69,8 +69,8 @@ def study(runs: Runs, page: Page) -> None:
     page.say("100 · (F*_n − F*) / F*: what is lost by making the mean as long as the series.")
     _statistics(page, rows, "error", "error %", median_decimals=3)
     page.say(
-        "For the shortest walks, one more element changes that much. So in case the paper counts lengths in "
-        "another way, here is the error at m = n + 1 beside its figures for m = n."
+        "For the shortest walks, the error is sensitive to one more element in the mean. In case the paper "
+        "counts lengths in another way, here is our error at m = n + 1 beside its figures for m = n."
     )
     _statistics(page, rows[rows["n"] == rows["n"].min()], "error", "error %", 3, ours="error_one_longer")
 
