@@ -9,8 +9,8 @@ import numpy as np
 
 from exact import CertifiedMean, Mean, Sample
 from exact.arrays import Floats, Integers
-from harness.averaging.time_axis import Placement, place, warping_paths
 from harness.formatting import percent_above, percent_text
+from harness.time_axis import Placement, place, warping_paths
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -10,10 +10,10 @@ from matplotlib.ticker import MaxNLocator
 
 from exact import Mean, Sample
 from exact.arrays import Floats, Integers
-from harness.averaging.time_axis import Curve
 from harness.escaping import figure_text
 from harness.report.drawing import house_style, new_figure
 from harness.report.palette import COLOURS
+from harness.time_axis import Curve
 
 PLOT_SUFFIXES = (".png", ".pdf")
 _MOST_CHANNELS = 8

@@ -1,0 +1,80 @@
+"""Reads a file that holds a mean, or one for each class, such as `harness mean` writes."""
+
+import json
+from contextlib import suppress
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from exact.arrays import Floats
+from exact.validation import as_series, dimension
+from harness.files import ReadOptions, UnclearReading, read_dataset
+from harness.files.dataset import Dataset
+
+
+class SavedMean(NamedTuple):
+    """A series with time first, and what else its file says about it.
+
+    Attributes:
+        label: Its class.
+        normalised: The same mean in normalised units, if it is a mean of z-normalised series.
+    """
+
+    values: Floats
+    label: str | None = None
+    normalised: Floats | None = None
+
+
+def read_one_series(path: Path, channels: int) -> Floats:
+    """The only series in a file, or a ValueError. The `channels` that are expected settle an unclear layout."""
+    first, *others = read_means(path, channels)
+    if others:
+        raise ValueError(f"{path} holds {1 + len(others):,} series")
+    return first.values
+
+
+def read_means(path: Path, channels: int) -> list[SavedMean]:
+    """The series in a file, of which there is at least one."""
+    if path.suffix == ".json":
+        return _from_json(path)
+    try:
+        dataset = read_dataset(path)
+    except UnclearReading:
+        dataset = _one_series_by_layout(path, channels)
+    series = dataset.series
+    if not dataset.labels and len(series) > 1 and all(member.shape == (channels,) for member in series):
+        return [SavedMean(np.stack(series))]  # Each row was a time step.
+    return list(map(SavedMean, series, dataset.labels or [None] * len(series)))
+
+
+def _from_json(path: Path) -> list[SavedMean]:
+    """A list of values, a record with the key "mean", or a list of records."""
+    try:
+        content = json.loads(path.read_bytes())
+    except (ValueError, RecursionError) as error:
+        raise ValueError(f"{path} is not JSON: {error}") from None
+    if isinstance(content, list) and content and all(isinstance(item, dict) for item in content):
+        return [_from_record(path, record) for record in content]
+    return [_from_record(path, content if isinstance(content, dict) else {"mean": content})]
+
+
+def _from_record(path: Path, record: dict[str, Any]) -> SavedMean:
+    if "mean" not in record:
+        raise ValueError(f"{path} has no key 'mean'")
+    label, normalised = record.get("class"), record.get("normalised")
+    return SavedMean(
+        as_series(record["mean"], f"the mean in {path}"),
+        None if label is None else str(label),
+        _from_record(path, normalised).values if isinstance(normalised, dict) else None,
+    )
+
+
+def _one_series_by_layout(path: Path, channels: int) -> Dataset:
+    """A mean is one series with the sample's channels, which settles what a file of samples would leave open."""
+    for layout in ("columns", "rows", "files"):
+        with suppress(ValueError):
+            dataset = read_dataset(path, ReadOptions(layout=layout))
+            if len(dataset.series) == 1 and dimension(dataset.series[0]) == channels:
+                return dataset
+    raise ValueError(f"{path} is not one row, or one column for each of the {channels} channel(s)")
