@@ -9,16 +9,27 @@ import numbers
 import os
 import re
 import reprlib
+import shlex
 from collections.abc import Iterable, Mapping
 from decimal import Decimal
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from exact.warping.band import as_radius
 
 _SECONDS_IN = {"": 1, "ms": 0.001, "s": 1, "m": 60, "min": 60, "h": 3600}
+
+
+class Named(NamedTuple):
+    """What NAME=VALUE stands for: a command as text, or the path of a folder."""
+
+    name: str
+    value: Any
+
+    def __str__(self) -> str:
+        return f"{self.name}={self.value}"
 
 
 def bad_value(name: str, takes: str, value: Any) -> ValueError:
@@ -93,8 +104,40 @@ def path(name: str, value: Any) -> Path:
 
 
 def paths(name: str, value: Any) -> tuple[Path, ...]:
-    several = isinstance(value, Iterable) and not isinstance(value, str | bytes | np.ndarray)
+    several = isinstance(value, Iterable) and not isinstance(value, str | bytes | Mapping | np.ndarray)
     return tuple(path(name, part) for part in (value if several else [value]))
+
+
+def named_commands(name: str, value: Any) -> tuple[Named, ...]:
+    """A command is text, or a list of its words."""
+    takes, found = "NAME=COMMAND", []
+    for label, command in _named(name, value, takes):
+        words = [command] if isinstance(command, os.PathLike) else command
+        if isinstance(words, list | tuple) and all(isinstance(word, str | os.PathLike) for word in words):
+            command = shlex.join(map(os.fsdecode, words))
+        found.append(Named(label, text(name, command, takes)))
+    return tuple(found)
+
+
+def named_folders(name: str, value: Any) -> tuple[Named, ...]:
+    return tuple(Named(label, path(name, folder)) for label, folder in _named(name, value, "NAME=DIR"))
+
+
+def _named(name: str, value: Any, takes: str) -> list[Named]:
+    """From "NAME=VALUE", a list of such texts, or a dictionary."""
+    if isinstance(value, Mapping):
+        pairs = [Named(*item) for item in value.items()]
+    else:
+        pairs = []
+        for part in value if isinstance(value, list | tuple) and not isinstance(value, Named) else [value]:
+            label, _, rest = text(name, str(part) if isinstance(part, Named) else part, takes).partition("=")
+            if not rest.strip():
+                raise bad_value(name, takes, part)
+            pairs.append(Named(label.strip(), rest))
+    for label, _ in pairs:
+        if not isinstance(label, str) or not label or re.search(r"[:,=]|^\s|\s$", label):
+            raise bad_value(name, f"{takes}, with a NAME that has no ':', ',' or '='", label)
+    return pairs
 
 
 def duration(name: str, value: Any) -> float:

@@ -1,7 +1,7 @@
 """What a run hands from one stage to the next."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, NamedTuple, Self
 
 from exact.arrays import Floats
@@ -42,6 +42,23 @@ class SampleKey(NamedTuple):
 KEY_COLUMNS = list(SampleKey._fields)
 # The measurements that hold what --certify found out about a sample, as an `exact.CertifiedMean` does.
 CERTIFICATE_COLUMNS = ("bound", "certified_cost", "proven_optimum")
+# With the name of a swept parameter, this makes the name of its column.
+PARAMETER_PREFIX = "param_"
+
+
+class Sweep(NamedTuple):
+    """The settings of one algorithm that `--sweep` ran, each as an algorithm of its own.
+
+    Attributes:
+        label: The algorithm's name with the fields that are pinned to one value, such as "ssg:epochs=5".
+        parameters: The names of the fields that vary, in alphabetical order.
+        settings: The values of those fields, by the label of each setting, such as "ssg:epochs=5:step=0.1".
+            What is not a number is given as it is written on the command line.
+    """
+
+    label: str
+    parameters: tuple[str, ...]
+    settings: Mapping[str, tuple[float | str, ...]]
 
 
 @dataclass(frozen=True)
@@ -62,6 +79,9 @@ class Provenance:
         reference: The label of the algorithm that `--reference` named, or "none". It is None for the
             harness's own search, and for a run that was stored before there was one.
         anytime: The seconds that `--anytime` gave each algorithm on each sample; None for an ordinary run.
+        sweeps: What `--sweep` asked for. Sweeps that differ only in their values are joined into one.
+        plugins: For each algorithm that is not built in, by its label, the SHA-256 of each of its files by name.
+        references: The runs that `--references` took optima, means or bounds from.
     """
 
     commands: tuple[str, ...]
@@ -76,6 +96,9 @@ class Provenance:
     window: str | None = None
     reference: str | None = None
     anytime: float | None = None
+    sweeps: tuple[Sweep, ...] = ()
+    plugins: Mapping[str, Mapping[str, str]] = field(default_factory=dict)
+    references: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -106,7 +129,7 @@ class StoredRun:
     """A run as it is read from its folder, finished or not.
 
     Attributes:
-        measurements: One row per sample and algorithm that has a result, with the columns
+        measurements: One row per sample, algorithm and repeat that has a result, with the columns
             suite, group, k, n, sample: the sample;
             digest: a checksum of its values;
             algorithm, settings: the label, and how many settings its grid has;
@@ -121,16 +144,23 @@ class StoredRun:
             certified_cost: there, the cost of the best mean that --certify had in the end;
             proven_optimum: the same cost if --certify proved it to be F*, else NaN;
             optimum_at_length: F*_m for the mean's length, or NaN. Only in a run with --decompose;
-            earlier_code: whether the row was computed before a change of code. Only if some row was.
+            earlier_code: whether the row was computed before a change of code. Only if some row was;
+            repeat: which of the `--repeats` this is, from 0. Only if some sample was run more than once;
+            seconds_measured: False where `seconds` was given to the harness, or is NaN because it was not.
+            Only if that is so for some row;
+            best_setting: the values that gave the best mean, of a grid with several. Only if some row has one;
+            param_NAME: the value of the parameter NAME in the rows of a sweep over it, else NaN.
         provenance: What ran, and on what.
         missing: How many planned rows have no result yet.
-        example: Fetches the series behind a row whose status is ok, by sample and algorithm.
+        example: Fetches the series behind a row whose status is ok, by sample, algorithm and, if there
+            are several, repeat.
         improvements: For a run with `--anytime`, the rows of anytime.csv: group, k, n, sample, algorithm, and
-            the seconds and cost of each mean that beat all before it. Otherwise None.
+            the seconds and cost of each mean that beat all before it, with `repeat` if the measurements have it.
+            Otherwise None.
     """
 
     measurements: "pd.DataFrame"
     provenance: Provenance
     missing: int
-    example: Callable[[SampleKey, str], Example]
+    example: Callable[..., Example]
     improvements: "pd.DataFrame | None" = None

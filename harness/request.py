@@ -20,6 +20,7 @@ DEFAULT_CERTIFY_SECONDS = 30.0
 MAX_SAMPLES = 10**6
 MAX_WALK_POINTS = 10**7
 MAX_JOBS = 1024
+MAX_REPEATS = 1000
 
 
 class NamedSuite(NamedTuple):
@@ -45,6 +46,10 @@ def _option(role: Role, checker: Callable[[str, Any], Any], default: Any = None)
     return field(default=default, metadata={"role": role, "checker": checker})
 
 
+def _algorithms(name: str, value: Any) -> tuple[Any, ...]:
+    return tuple(check.listed(name, value))
+
+
 def _data(name: str, value: Any) -> Any:
     files = source_paths(value)
     return value if files is None else check.paths(name, files)
@@ -61,7 +66,10 @@ class Request:
     `reading` holds all the options for reading files. `data` is a tuple of paths, or series in memory.
     """
 
-    algos: tuple[Any, ...] = _option("other", lambda name, value: tuple(check.listed(name, value)), ())
+    algos: tuple[Any, ...] = _option("other", _algorithms, ())
+    sweep: tuple[Any, ...] = _option("other", _algorithms, ())
+    program: tuple[check.Named, ...] = _option("other", check.named_commands, ())
+    means: tuple[check.Named, ...] = _option("other", check.named_folders, ())
     plugin: tuple[Path, ...] = _option("other", check.paths, ())
 
     suite: str | None = _option("samples", partial(check.text, takes=f"one of {', '.join(SUITES)}"))
@@ -85,7 +93,10 @@ class Request:
     certify_seconds: float | None = _option("work", check.finite_amount)
     timeout: str | None = _option("work", check.duration_as_given)
     anytime: str | None = _option("work", check.finite_duration)
+    repeats: int = _option("work", partial(check.whole_number, maximum=MAX_REPEATS), 1)
     reference: Any = _option("other", _reference)
+    references: tuple[Path, ...] = _option("other", check.paths, ())
+    force: tuple[Any, ...] = _option("other", _algorithms, ())
 
     out: Path | None = _option("other", check.path)
     jobs: int | None = _option("other", partial(check.whole_number, maximum=MAX_JOBS))
@@ -125,6 +136,10 @@ class Request:
                 "--decompose has no meaning under --window: it measures what a mean loses by its length, "
                 "and a window fixes that length"
             )
+        if self.means and self.anytime is not None:
+            raise ValueError(
+                "--means cannot take part in --anytime, since the harness did not time them; use --program"
+            )
         self.single_sample()
 
     def keywords(self, role: Role) -> dict[str, Any]:
@@ -141,7 +156,7 @@ class Request:
     def for_workers(self) -> Self:
         """A copy without the series and the algorithms, which travel on their own."""
         light = copy.copy(self)
-        vars(light).update(algos=(), data=None, reference=None)
+        vars(light).update(algos=(), sweep=(), force=(), data=None, reference=None)
         return light
 
     @property

@@ -8,20 +8,28 @@ import typer
 from harness.cli.options import (
     Certify,
     CertifySeconds,
+    Data,
     DataDir,
+    Datasets,
     ExactMemory,
     ExactSeconds,
     Jobs,
+    Lengths,
+    MoreData,
     Offline,
+    Only,
     PluginFiles,
+    Samples,
     Scheduler,
     Seed,
+    Sizes,
+    SuiteName,
     Window,
+    WithinClass,
+    request_from,
 )
 from harness.cli.reading import with_reading_flags
 from harness.files import ReadOptions
-
-_COMMA_SEPARATED = ("algos", "datasets", "k", "n")
 
 
 def _option(metavar: str, help: str, default: str | bool = True) -> Any:
@@ -30,32 +38,31 @@ def _option(metavar: str, help: str, default: str | bool = True) -> Any:
 
 @with_reading_flags
 def run(
-    algos: Annotated[list[str], _option("A,B", "The algorithms, with any pinned fields: dba,ssg:step=0.1")],
     reading: ReadOptions,
-    suite: Annotated[str | None, _option("NAME", "The samples to run on: ucr, ucr-k, rw or rw-k.")] = None,
-    data: Annotated[
-        list[Path] | None,
-        _option("PATH…", "Your own series instead: one or more files, a folder, or - for standard input."),
+    algos: Annotated[
+        list[str] | None, _option("A,B", "The algorithms, with any pinned fields: dba,ssg:step=0.1")
     ] = None,
-    more_data: Annotated[list[Path] | None, typer.Argument(hidden=True, metavar="MORE_DATA")] = None,
-    samples: Annotated[int, _option("N", "How many samples each group has. The paper has 1000.")] = 25,
-    datasets: Annotated[
-        list[str] | None, _option("X,Y", "Which sets of the UCR archive, or of --data, to use.")
-    ] = None,
-    k: Annotated[
-        list[str] | None, typer.Option("--k", metavar="K,…", help="How many series a sample has.")
-    ] = None,
-    n: Annotated[
+    sweep: Annotated[
         list[str] | None,
-        typer.Option(
-            "--n",
-            metavar="N,…",
-            help="The length of random walks. Real series are cut to their first N points.",
-        ),
+        _option("SPEC", "Add a row for each setting of an algorithm: ssg:step=0.1/0.2. May be repeated."),
     ] = None,
+    program: Annotated[
+        list[str] | None, _option("NAME=COMMAND", "Add a program in any language. May be repeated.")
+    ] = None,
+    means: Annotated[
+        list[str] | None,
+        _option("NAME=DIR", "Add means that were made for the samples of `harness export`. May be repeated."),
+    ] = None,
+    suite: SuiteName = None,
+    data: Data = None,
+    more_data: MoreData = None,
+    samples: Samples = 25,
+    datasets: Datasets = None,
+    k: Sizes = None,
+    n: Lengths = None,
     window: Window = None,
-    within_class: Annotated[bool, typer.Option("--within-class", help="Make each class a group.")] = False,
-    only: Annotated[str | None, _option("GROUP:INDEX", "Run just this sample.")] = None,
+    within_class: WithinClass = False,
+    only: Only = None,
     decompose: Annotated[
         bool, typer.Option("--decompose", help="Split errors into approximation and structural error.")
     ] = False,
@@ -68,6 +75,16 @@ def run(
     reference: Annotated[
         str | None,
         _option("ALGO|none", "What finds a good mean where the optimum is out of reach.", "our own search"),
+    ] = None,
+    references: Annotated[
+        list[Path] | None,
+        _option(
+            "PATH", "Reuse the optima, best means and bounds of the run in this folder. May be repeated."
+        ),
+    ] = None,
+    repeats: Annotated[int, _option("N", "Run each algorithm on each sample with N random streams.")] = 1,
+    force: Annotated[
+        list[str] | None, _option("ALGO", "Run this algorithm again although its results are stored.")
     ] = None,
     plugin: PluginFiles = None,
     seed: Seed = 0,
@@ -88,18 +105,10 @@ def run(
     offline: Offline = False,
 ) -> None:
     """Run algorithms on a suite or on your data, and measure them against the exact mean."""
-    # Each flag reaches the field of `harness.request.Request` that has its name.
-    options = {name: value for name, value in locals().items() if name not in ("data", "more_data")}
-    if more_data and not data:  # They are there for `--data *.csv`.
-        raise ValueError(
-            f"unexpected argument {str(more_data[0])!r}; a list is written with commas, as in A,B"
-        )
-    options |= {name: ",".join(options[name]) if options[name] else None for name in _COMMA_SEPARATED}
+    request = request_from(locals())
 
     from harness.pipeline.api import run_request
     from harness.records import FAILURES
-    from harness.request import Request
 
-    request = Request.from_keywords(data=[*data, *(more_data or ())] if data else None, **options)
     if run_request(request, always_keep=True)["status"].isin(FAILURES).any():
         raise typer.Exit(1)

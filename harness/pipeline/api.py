@@ -7,19 +7,33 @@ from typing import TYPE_CHECKING, Any
 from exact import Sample
 from harness.console import Console, ignoring_closed_pipes
 from harness.pipeline.execution import completed_store, prepare
-from harness.pipeline.resolve import job_for, whole_command
+from harness.pipeline.resolve import job_for, with_means
 from harness.request import Request
+from harness.running.commands import command_for
 from harness.running.plan import plan_job, plan_step
 from harness.running.store.folders import default_folder
 from harness.running.store.reader import read_findings
+from harness.suites.suite import refuse_too_many
 from heuristics import MeanAlgorithm
 
 if TYPE_CHECKING:
     import pandas as pd
 
+_FOR_RUNS_ONLY = (
+    "algos",
+    "sweep",
+    "program",
+    "means",
+    "plugin",
+    "reference",
+    "references",
+    "force",
+    "report",
+)
+
 
 def run(
-    algos: str | MeanAlgorithm | Iterable[str | MeanAlgorithm | type[MeanAlgorithm]],
+    algos: str | MeanAlgorithm | Iterable[str | MeanAlgorithm | type[MeanAlgorithm]] | None = None,
     suite: str | None = None,
     *,
     decompose: bool = False,
@@ -37,6 +51,12 @@ def run(
     certify_seconds: float | None = None,
     reference: str | MeanAlgorithm | type[MeanAlgorithm] | None = None,
     anytime: float | str | None = None,
+    sweep: str | MeanAlgorithm | Iterable[str | MeanAlgorithm | type[MeanAlgorithm]] | None = None,
+    program: str | Sequence[str] | Mapping[str, str | Sequence[str | Path]] | None = None,
+    means: str | Sequence[str] | Mapping[str, str | Path] | None = None,
+    repeats: int = 1,
+    references: str | Path | Sequence[str | Path] | None = None,
+    force: str | MeanAlgorithm | Iterable[str | MeanAlgorithm | type[MeanAlgorithm]] | None = None,
     **sampling: Any,
 ) -> "pd.DataFrame":
     """Run algorithms on a suite, or on `data`, and return one row per sample and algorithm.
@@ -46,7 +66,7 @@ def run(
 
     Args:
         algos: Names such as "ssg:step=0.1", in a list or separated by commas, and instances or subclasses of
-            MeanAlgorithm.
+            MeanAlgorithm. It may be left out if there is a `sweep`, a `program` or `means`.
         suite: "ucr", "ucr-k", "rw" or "rw-k". Leave it out to give `data` instead.
         decompose: Whether to split each error into its approximation error and its structural error.
         plugin: One or more Python files that define algorithms.
@@ -67,6 +87,17 @@ def run(
             By default it is the harness's own search.
         anytime: The time that every algorithm gets on each sample: seconds, or text such as "1s" or "100ms". It
             is restarted until that is spent, and each improvement is written to anytime.csv in `out`.
+        sweep: Algorithms as for `algos`, such as "ssg:step=0.1/0.2", but with a row for each setting. If no
+            field is pinned to several values, the algorithm's own grid is swept.
+        program: External programs to run like algorithms: "NAME=COMMAND", a list of those, or a dictionary of
+            commands by name. A command in the dictionary may be a list of its words.
+        means: Means that were computed elsewhere for the samples of `harness export`: "NAME=DIR", a list of
+            those, or a dictionary of folders by name.
+        repeats: How many times to run each algorithm on each sample, each time with another random stream.
+            Above 1, the frame has a row for each, numbered from 0 in the column `repeat`.
+        references: The folder of another run, or several. Its optima, best means and bounds are used for the
+            samples that it shares with this one, in place of computing them again.
+        force: Algorithms to run again although their results are stored, by name or label.
         **sampling: Which samples to draw. `data` is a file, a folder, a list of files, or an array, frame or
             tensor in memory. `datasets` picks sets by name, `samples` (25) is the number in each group, `k`
             and `n` are the numbers of series and their lengths, `within_class` makes each class a group,
@@ -96,8 +127,10 @@ def run_request(request: Request, *, always_keep: bool = False, brief: bool = Fa
     """
     job, console = job_for(request), Console(request.progress)
     suite = prepare(request, console)
+    job = with_means(job, suite)
+    refuse_too_many(suite, len(job.steps))
     out = request.out or (default_folder(request, suite) if always_keep else None)
-    with completed_store(job, suite, out, whole_command(request, job), console) as folder:
+    with completed_store(job, suite, out, command_for(job.options), console) as folder:
         # Imported this late so that the workers need not wait for pandas to load.
         from harness.pipeline.conclusion import conclude
 
@@ -135,7 +168,7 @@ def probe(
     request = Request.from_keywords(
         out=out, jobs=jobs, scheduler=scheduler, progress=bool(progress), **sampling
     )
-    for name in sampling.keys() & {*request.keywords("work"), "algos", "plugin", "reference", "report"}:
+    for name in sampling.keys() & {*request.keywords("work"), *_FOR_RUNS_ONLY}:
         raise ValueError(f"{name} is an option of runs, and has no meaning for a probe")
     label = getattr(getattr(function, "func", function), "__name__", type(function).__name__)
     job = plan_job(request, [plan_step(label, function, {})], None, probing=True)

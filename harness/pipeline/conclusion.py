@@ -17,7 +17,7 @@ from harness.report.printout import print_notices
 from harness.report.results_csv import write_improvements
 from harness.request import Request
 from harness.running.store.notices import dedup_key
-from harness.running.store.reader import asked_rows, read_run
+from harness.running.store.reader import asked_rows, read_run, without_idle_columns
 
 
 def conclude(
@@ -33,7 +33,7 @@ def conclude(
     stored = read_run(folder)
     everything = derive_errors(stored.measurements)
     results = everything[asked_rows(folder)].drop(columns="earlier_code", errors="ignore")
-    results = results.reset_index(drop=True)
+    results = without_idle_columns(results.reset_index(drop=True))
     console, unseen = Console(quiet=not request.progress), _without(noted, stored)
     lines = []
     try:

@@ -58,7 +58,7 @@ class Guard:
                         check_cost(task.sample, "the exact solver", cost, bound=known.bound, key=task.key)
             case StepResult():
                 for warning in result.outcome.warnings:
-                    self._warn_once(warning_notice(result.label, warning))
+                    self._warn_once(warning_notice(self._job.steps[result.label].title, warning))
                 known.note_cost(result.label, cost)
             case SearchResult() if self._job.search:
                 known.note_cost(self._job.search.title, cost)

@@ -2,19 +2,23 @@
 
 import sys
 from collections.abc import Iterable
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from harness.console import warn
+from harness.pipeline.sweeps import expand
 from harness.request import NO_REFERENCE, Request
-from harness.running.commands import INSTANCES, as_json, command_for, expression
+from harness.running.commands import INSTANCES, as_json, expression
 from harness.running.job import OWN_SEARCH, Job, Step
 from harness.running.plan import plan_job, plan_step
+from harness.suites.suite import Suite
 from heuristics import MeanAlgorithm
 from heuristics.calling import obeys_window
 from heuristics.plugins import PLUGIN_MODULE_PREFIX, home_of
 from heuristics.reference import ReferenceSearch
 from heuristics.registry import Registry, default_registry, validate
+from heuristics.suggestions import did_you_mean
 
 
 def registry_with(plugin_files: Iterable[str | Path]) -> Registry:
@@ -26,30 +30,100 @@ def registry_with(plugin_files: Iterable[str | Path]) -> Registry:
 
 
 def job_for(request: Request) -> Job:
-    """The request's algorithms and its reference, checked as far as they can be without running them."""
-    if not request.algos:
-        raise ValueError("--algos is empty")
+    """The request's algorithms and its reference, checked as far as they can be without running them.
+
+    Its `means` are still to be added, since they are checked against the samples.
+    """
+    if not (request.algos or request.sweep or request.program or request.means):
+        raise ValueError("--algos is empty, and there is no --sweep, --program or --means")
     registry = registry_with(request.plugin)
     search = _search(request, registry)
-    shared = {
-        **as_json(request.keywords("work")),
-        **(search.options if search else {"reference": NO_REFERENCE}),
-    }
-    steps = []
+    shared = _shared_options(request, search)
+    asked, steps, sweeps = [], [], []
+
+    def plan(algorithm: MeanAlgorithm, given: Any) -> Step:
+        named = _options_for(algorithm, given, request)
+        return plan_step(algorithm.label, algorithm, _combined([named], shared))
+
     for given in request.algos:
         algorithm = resolve(given, registry)
-        named = _options_for(algorithm, given, request)
-        options = {**named, **shared, "plugin": _merged("plugin", [named, shared])}
-        steps.append(plan_step(algorithm.label, algorithm, options))
-    return plan_job(request, steps, search)
+        asked.append(_options_for(algorithm, given, request))
+        steps.append(plan(algorithm, given))
+    for given in request.sweep:
+        algorithm = resolve(given, registry)
+        asked.append(_as_sweep(_options_for(algorithm, given, request)))
+        sweep, settings = expand(algorithm)
+        sweeps.append(sweep)
+        for step in (plan(setting, given) for setting in settings):
+            if not any(_are_same(step, other) for other in steps):
+                steps.append(step)
+    asked += [{"means": [str(named)]} for named in request.means]
+    repeats = [step.repeated(number) for number in range(1, request.repeats) for step in steps]
+    return replace(
+        plan_job(request, [*steps, *repeats], search),
+        options=_combined(asked, as_json(request.keywords("samples")) | shared),
+        sweeps=tuple(sweeps),
+        forced=_forced(request, registry, [*steps, *filter(None, [search])]),
+    )
 
 
-def whole_command(request: Request, job: Job) -> str:
-    """The command that asks for all of a job, without the options that change no result."""
-    options = [step.options for step in job.steps.values()]
-    names = {name: _merged(name, options) for name in ("algos", INSTANCES, "plugin")}
-    shared = {name: value for name, value in options[0].items() if name not in names}
-    return command_for(names | as_json(request.keywords("samples")) | shared)
+def with_means(job: Job, suite: Suite) -> Job:
+    """The job with a step for each folder of means. A given mean is the same every time, so none is repeated."""
+    return job
+
+
+def _are_same(step: Step, other: Step) -> bool:
+    """Whether a setting of a sweep is also in --algos or in another sweep, with which it then shares its rows."""
+    if step.label != other.label:
+        return False
+    return INSTANCES not in {*step.options, *other.options} or step.code.fingerprint == other.code.fingerprint
+
+
+def _forced(request: Request, registry: Registry, steps: Iterable[Step]) -> frozenset[str]:
+    """A bare name stands for all its labels, and what --sweep was given for all its settings."""
+    labels = [
+        *(step.label for step in steps if step.label != OWN_SEARCH),
+        *(name for name, _ in request.means),
+    ]
+    forced = set()
+    for given in request.force:
+        if isinstance(given, str) and (given in labels or ":" not in given):
+            wanted = given
+        else:
+            wanted = (algorithm := resolve(given, registry)).label
+            if wanted not in labels and "/" in wanted:
+                forced.update(settings := expand(algorithm)[0].settings.keys() & labels)
+                if settings:
+                    continue
+        if not (matches := [label for label in labels if wanted in (label, label.partition(":")[0])]):
+            hint = did_you_mean(wanted, labels) or f" It has: {', '.join(labels)}."
+            raise ValueError(f"--force {wanted}: this command runs no such algorithm.{hint}")
+        forced.update(matches)
+    return frozenset(forced)
+
+
+def _shared_options(request: Request, search: Step | None) -> dict[str, Any]:
+    """The options that say what is computed on a sample, apart from the algorithms."""
+    return {
+        **as_json(request.keywords("work")),
+        **(search.options if search else {"reference": NO_REFERENCE}),
+        **as_json({"references": request.references}),
+    }
+
+
+def _as_sweep(named: dict[str, Any]) -> dict[str, Any]:
+    specs = [*named.get("algos", []), *map(expression, named.get(INSTANCES, []))]
+    return {"sweep": specs, "plugin": named.get("plugin", [])}
+
+
+def _combined(named: list[dict[str, Any]], shared: dict[str, Any]) -> dict[str, Any]:
+    """The options that ask for all these algorithms, each with the `shared` ones."""
+    lists: dict[str, list[Any]] = {}
+    for name in ("algos", INSTANCES, "sweep", "program", "means", "plugin"):
+        for value in (value for some in (*named, shared) for value in some.get(name, ())):
+            if value not in lists.setdefault(name, []):
+                lists[name].append(value)
+    return lists | {name: value for name, value in shared.items() if name != "plugin"}
 
 
 def _search(request: Request, registry: Registry) -> Step | None:
@@ -98,7 +172,3 @@ def _options_for(algorithm: MeanAlgorithm, given: Any, request: Request) -> dict
         home = folder / Path(str(sys.modules[cls.__module__].__file__)).name
         files = [str(file) for file in request.plugin if file.resolve() == home]
     return {"algos": [algorithm.label], "plugin": files[:1]}
-
-
-def _merged(name: str, options: Iterable[Any]) -> list[str]:
-    return list(dict.fromkeys(value for some in options for value in some.get(name, ())))

@@ -7,7 +7,7 @@ from typing import Any
 
 INSTANCES = "instances"
 _PYTHON = "python"
-_REPEATED_FLAGS = ("plugin", "data")
+_REPEATED_FLAGS = ("plugin", "data", "sweep", "program", "means", "references")
 
 
 def expression(source: str) -> dict[str, str]:
@@ -31,13 +31,10 @@ def command_for(options: Mapping[str, Any]) -> str:
     INSTANCES lists expressions that make algorithms.
     """
     given = {name: value for name, value in options.items() if value is not None and value != []}
-    if INSTANCES in given or any(isinstance(value, dict) for value in given.values()):
+    if INSTANCES in given or any(map(_needs_python, given.values())):
         algos = ", ".join([*map(repr, given.pop("algos", [])), *given.pop(INSTANCES, [])])
-        keywords = "".join(
-            f", {name}={value[_PYTHON] if isinstance(value, dict) else repr(value)}"
-            for name, value in given.items()
-        )
-        return f"harness.run([{algos}]{keywords})"
+        keywords = "".join(f", {name}={_as_python(value)}" for name, value in given.items())
+        return f"harness.run({f'[{algos}]' if algos else None}{keywords})"
     words = ["harness", "run"]
     for name, value in given.items():
         flag = name.replace("_", "-")
@@ -48,6 +45,16 @@ def command_for(options: Mapping[str, Any]) -> str:
         else:
             words += [f"--{flag}", ",".join(map(str, value)) if isinstance(value, list) else str(value)]
     return shlex.join(words)
+
+
+def _needs_python(value: Any) -> bool:
+    return any(map(_needs_python, value)) if isinstance(value, list) else isinstance(value, dict)
+
+
+def _as_python(value: Any) -> str:
+    if isinstance(value, list):
+        return f"[{', '.join(map(_as_python, value))}]"
+    return value[_PYTHON] if isinstance(value, dict) else repr(value)
 
 
 def _plain(value: Any) -> Any:

@@ -1,13 +1,14 @@
 """What workers are given, and what they hand back."""
 
+import hashlib
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass
-from typing import Any, NamedTuple
+from dataclasses import dataclass, field, replace
+from typing import Any, NamedTuple, Self
 
 from exact import CertifiedMean, Sample
 from exact.arrays import Floats
-from harness.records import SampleKey
+from harness.records import SampleKey, Sweep
 from harness.request import Request
 from harness.running.code.shipping import CodeBundle
 from harness.tolerance import Resolution
@@ -40,10 +41,12 @@ class Step:
 
     Attributes:
         label: What the store knows it by. That of the harness's own reference search is OWN_SEARCH.
-        title: What messages call it. No two steps of a job have the same.
+        title: What messages call it. Only the repeats of one step have the same.
         process_key: Steps share a process only if this is the same. Each plugin has its own.
         settings: The size of its grid.
         options: The keywords of `harness.run` that ask for it, as `commands.command_for` takes them.
+        files: The SHA-256 of each file that makes it what it is, by name; none for what is built in.
+        repeat_of, repeat: For a step that repeats another, that one's label, and a number from 1.
     """
 
     label: str
@@ -53,6 +56,19 @@ class Step:
     process_key: str
     settings: int
     options: Mapping[str, Any]
+    files: Mapping[str, str] = field(default_factory=dict)
+    repeat_of: str | None = None
+    repeat: int = 0
+
+    def repeated(self, repeat: int) -> Self:
+        """The same code on another random stream. No algorithm's name has a comma, so its label is free."""
+        return replace(self, label=f"{self.label}, repeat {repeat}", repeat_of=self.label, repeat=repeat)
+
+    def seed(self, task: "Task") -> int:
+        """Every algorithm gets the same seed for one sample and repeat."""
+        if not self.repeat:
+            return task.seed
+        return int.from_bytes(hashlib.sha256(f"{task.seed} {self.repeat}".encode()).digest()[:8], "little")
 
 
 @dataclass(frozen=True)
@@ -63,6 +79,9 @@ class Job:
         probing: The steps are probes: they return findings instead of a mean, and need no reference.
         search: Finds the reference where the optimum is out of reach. None with `--reference none`.
         solver, prover: The code of the exact solver, and that of `exact.certify` if it is asked for.
+        options: The keywords of `harness.run` that ask for all the steps, as for `Step.options`.
+        sweeps: Which of the steps are settings of one algorithm.
+        forced: The labels of the steps, and of the search, whose stored results count as those of earlier code.
     """
 
     request: Request
@@ -71,6 +90,9 @@ class Job:
     search: Step | None
     solver: Code
     prover: Code | None
+    options: Mapping[str, Any] = field(default_factory=dict)
+    sweeps: tuple[Sweep, ...] = ()
+    forced: frozenset[str] = frozenset()
 
     @property
     def all_code(self) -> list[Code]:
@@ -117,6 +139,8 @@ class Outcome(NamedTuple):
         improvements: With --anytime, the time and cost of each mean that beat all before it.
         granted_memory: The bytes of its budget that the machine could give a lower bound.
         certified: The answer of `exact.certify`.
+        setting: Of several settings, the values that gave the mean, such as "start=mean:step=0.1".
+        seconds_measured: False if `seconds` is a time that the harness was given, or None for want of one.
     """
 
     status: str
@@ -128,6 +152,8 @@ class Outcome(NamedTuple):
     improvements: tuple[tuple[float, float], ...] = ()
     granted_memory: float | None = None
     certified: CertifiedMean | None = None
+    setting: str = ""
+    seconds_measured: bool = True
 
 
 class StepResult(NamedTuple):

@@ -46,7 +46,8 @@ def plan_step(label: str, code: Any, options: Mapping[str, Any], title: str | No
     process_key = OWN_PROCESS if built_in else f"{label.partition(':')[0]} of {home}"
     settings = len(code.settings()) if is_algorithm else 1
     shipped = [source.module for source in bundle.files]
-    return Step(label, title, _code(found, shipped), bundle, process_key, settings, options)
+    files = {} if built_in else _source_checksums(found)
+    return Step(label, title, _code(found, shipped), bundle, process_key, settings, options, files)
 
 
 def plan_job(request: Request, steps: Iterable[Step], search: Step | None, *, probing: bool = False) -> Job:
@@ -84,6 +85,18 @@ def _code(found: Fingerprint, shipped: Iterable[str] = ()) -> Code:
     sources = found.footprint.sources
     modules = {module: sources[module].checksum for module in sources.keys() - set(shipped)}
     return Code(found.checksum, found.footprint.libraries, modules)
+
+
+def _source_checksums(found: Fingerprint) -> dict[str, str]:
+    """Of the user's files, each by its path from where it is imported. Code in no file has its fingerprint."""
+    files = {
+        "/".join(
+            source.path.parts[-1 - module.count(".") - (source.path.stem == "__init__") :]
+        ): source.checksum
+        for module, source in found.footprint.sources.items()
+        if not _is_ours(module)
+    }
+    return dict(sorted(files.items())) | ({"(code in no file)": found.checksum} if found.unimportable else {})
 
 
 def _plugin_folder(found: Fingerprint) -> Path | None:

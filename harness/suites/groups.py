@@ -16,6 +16,12 @@ from exact.arrays import Floats
 from harness.records import SampleKey
 
 
+def digest_of(sample: Sample) -> str:
+    """The checksum of a sample's lengths and values, in which -0 is 0. It leaves out the window."""
+    points = (sample.points + 0.0).astype("<f8").tobytes()
+    return hashlib.sha256(json.dumps(sample.lengths).encode() + points).hexdigest()[:16]
+
+
 @dataclass(frozen=True, kw_only=True)
 class Group(ABC):
     """Samples of one kind and size.

@@ -44,7 +44,7 @@ def load_suite(request: Request) -> Suite:
         suite.groups = _chosen(_random_walks(request, indices), request)
     else:
         _draw_from(_datasets(request, suite), request, indices, suite)
-    _refuse_too_many(suite.groups, max(len(request.algos), 1))
+    refuse_too_many(suite, 1)
     return suite
 
 
@@ -69,12 +69,12 @@ def _draw_from(datasets: list[Dataset], request: Request, indices: range, suite:
     suite.notices += _shortfalls(draws, request, indices)
 
 
-def _refuse_too_many(groups: list[Group], algorithms: int) -> None:
+def refuse_too_many(suite: Suite, results_per_sample: int) -> None:
     """Counts what there is to draw, so that a large --samples may stand for all of a small set."""
-    sizes = [group.indices.stop - group.indices.start for group in groups]
+    sizes = [group.indices.stop - group.indices.start for group in suite.groups]
     if max(sizes) > MAX_SAMPLES:
         raise ValueError(f"--samples may be at most {MAX_SAMPLES:,}, not {max(sizes):,}")
-    if (results := sum(sizes) * algorithms) > MAX_RESULTS:
+    if (results := sum(sizes) * results_per_sample) > MAX_RESULTS:
         raise ValueError(
             f"this run would have {results:,} results, and the limit is {MAX_RESULTS:,}, since their table "
             "must fit in memory; lower --samples, or split the run by --datasets, --k or --n"

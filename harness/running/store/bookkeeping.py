@@ -2,16 +2,21 @@
 
 import json
 import sqlite3
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any
 
+from harness.records import Sweep
 from harness.request import NO_REFERENCE
 from harness.running.commands import as_json
-from harness.running.job import Job
+from harness.running.job import Job, Step
 from harness.running.store.database import read_facts
 from harness.running.store.folders import identity
 from harness.running.store.provenance import describe_run
 from harness.suites.suite import Suite
+
+# Takes the place of a fingerprint in the rows that --force has marked, so no code is ever taken for theirs.
+_FORCED = "forced"
+_WITH_REPEATS = "SELECT label FROM algorithms WHERE coalesce(repeat_of, label) = :label"
 
 
 def note_command(database: sqlite3.Connection, suite: Suite, job: Job, command: str) -> list[str]:
@@ -24,7 +29,9 @@ def note_command(database: sqlite3.Connection, suite: Suite, job: Job, command: 
         _mark_optima(database, stored["solver"], job.solver.fingerprint)
         _mark_unexamined(database, stored["versions"], facts["versions"])
     _note_groups(database, suite)
-    return _note_steps(database, job)
+    changed = _note_steps(database, job)
+    _mark_forced(database, job)
+    return changed
 
 
 def _facts(stored: Mapping[str, Any], suite: Suite, job: Job, command: str) -> dict[str, Any]:
@@ -45,7 +52,16 @@ def _facts(stored: Mapping[str, Any], suite: Suite, job: Job, command: str) -> d
         "search": job.search.code.fingerprint if job.search else None,
         "certify": job.prover is not None,
         "prover": job.prover.fingerprint if job.prover else stored.get("prover"),
+        "sweeps": _joined([*(Sweep(*sweep) for sweep in stored.get("sweeps", [])), *job.sweeps]),
     }
+
+
+def _joined(sweeps: Iterable[Sweep]) -> list[Sweep]:
+    """One sweep for all that differ only in their values."""
+    settings: dict[tuple[str, tuple[str, ...]], dict[str, Any]] = {}
+    for sweep in sweeps:
+        settings.setdefault((sweep.label, tuple(sweep.parameters)), {}).update(sweep.settings)
+    return [Sweep(label, parameters, values) for (label, parameters), values in settings.items()]
 
 
 def _mark_optima(database: sqlite3.Connection, before: str, now: str) -> None:
@@ -77,19 +93,54 @@ def _note_groups(database: sqlite3.Connection, suite: Suite) -> None:
 def _note_steps(database: sqlite3.Connection, job: Job) -> list[str]:
     """A result's `earlier_code` is NULL while its code is the one in the table `algorithms`."""
     database.execute("UPDATE algorithms SET asked = 0")
-    changed = []
-    for label, step in job.steps.items():
-        now = step.code.fingerprint
-        before = database.execute(
-            "SELECT fingerprint, settings FROM algorithms WHERE label = ? AND fingerprint != ?", (label, now)
-        ).fetchone()
-        if before:
-            changed.append(label)
-            update = "UPDATE results SET earlier_code = ?, earlier_settings = ? WHERE algorithm = ?"
-            database.execute(f"{update} AND earlier_code IS NULL", (*before, label))
-            database.execute(f"{update} AND earlier_code = ?", (None, None, label, now))  # An undone edit.
-        database.execute(
-            "REPLACE INTO algorithms (label, fingerprint, settings, options, asked) VALUES (?, ?, ?, ?, 1)",
-            (label, now, step.settings, json.dumps(step.options)),
-        )
+    changed = [
+        label for label, step in job.steps.items() if not step.repeat and _mark_changed(database, step)
+    ]
+    database.executemany(
+        "REPLACE INTO algorithms (label, fingerprint, settings, options, asked, files, repeat_of, repeat) "
+        "VALUES (?, ?, ?, ?, 1, ?, ?, ?)",
+        [
+            (
+                label,
+                step.code.fingerprint,
+                step.settings,
+                json.dumps(step.options),
+                json.dumps(step.files),
+                step.repeat_of,
+                step.repeat,
+            )
+            for label, step in job.steps.items()
+        ],
+    )
     return changed
+
+
+def _mark_changed(database: sqlite3.Connection, step: Step) -> bool:
+    """Whether the step's code has changed. That concerns all its repeats, also those that are not asked for."""
+    values = {"label": step.label, "now": step.code.fingerprint, "settings": step.settings}
+    before = database.execute(
+        "SELECT fingerprint, settings FROM algorithms WHERE label = :label AND fingerprint != :now", values
+    ).fetchone()
+    if before:
+        values["before"], values["settings_before"] = before
+        update = f"UPDATE results SET (earlier_code, earlier_settings) = ({{}}) WHERE algorithm IN ({_WITH_REPEATS})"
+        database.execute(update.format(":before, :settings_before") + " AND earlier_code IS NULL", values)
+        database.execute(update.format("NULL, NULL") + " AND earlier_code = :now", values)  # An undone edit.
+    database.execute(
+        "UPDATE algorithms SET fingerprint = :now, settings = :settings, earlier_versions = NULL "
+        "WHERE repeat_of = :label",
+        values,
+    )
+    return before is not None
+
+
+def _mark_forced(database: sqlite3.Connection, job: Job) -> None:
+    for label in job.forced:
+        values = {"label": label, "forced": _FORCED}
+        if label in job.steps:
+            database.execute(
+                "UPDATE results SET earlier_code = :forced, earlier_settings = coalesce(earlier_settings, "
+                f":settings) WHERE algorithm IN ({_WITH_REPEATS})",
+                values | {"settings": job.steps[label].settings},
+            )
+        database.execute("UPDATE searches SET fingerprint = :forced WHERE algorithm = :label", values)

@@ -59,10 +59,18 @@ _FORMATS = (
     ),
     # A bound of format 2 may have had less memory than its budget, so NULL stands for "not known".
     # `start` is the fingerprint of the search whose mean `exact.certify` started from.
+    # Each repeat but the first is a row of `algorithms`, with a label of its own.
     Additions(
-        tables={},
+        tables={
+            "borrowed": """group_id INTEGER, sample INTEGER, source TEXT NOT NULL, cost REAL NOT NULL,
+                mean BLOB NOT NULL, searches TEXT NOT NULL, bound REAL, optimal INTEGER NOT NULL,
+                budget_seconds REAL, budget_memory REAL, PRIMARY KEY (group_id, sample)""",
+        },
         columns={
-            "bounds": ("granted_memory REAL", "mean BLOB", "mean_cost REAL", "optimal INTEGER", "start TEXT")
+            "algorithms": ("files TEXT", "repeat_of TEXT", "repeat INTEGER"),
+            "optima": ("source TEXT",),
+            "results": ("best_setting TEXT", "seconds_given INTEGER"),
+            "bounds": ("granted_memory REAL", "mean BLOB", "mean_cost REAL", "optimal INTEGER", "start TEXT"),
         },
     ),
 )

@@ -17,6 +17,9 @@ if TYPE_CHECKING:
 
 SHORT_OF_MEMORY = "A lower bound had less memory than its budget"
 _REPEAT = "Repeat the original command"
+_RESULTS = (
+    "(SELECT coalesce(repeat_of, label) AS name, results.* FROM results JOIN algorithms ON label = algorithm)"
+)
 # The samples that the exact solver has not solved, each with its row of another table or with NULLs.
 _UNSOLVED_WITH = (
     "optima o LEFT JOIN {} t ON t.group_id = o.group_id AND t.sample = o.sample {} "
@@ -28,6 +31,7 @@ def stored_notices(
     database: sqlite3.Connection, facts: Mapping[str, Any], rows: "pd.DataFrame"
 ) -> Iterator[str]:
     """`rows` are the store's measurements."""
+    yield from _on_best_of(database)
     yield from _on_optima(database, facts["decompose"])
     if (reference := facts.get("reference", NO_REFERENCE)) != NO_REFERENCE:
         subject = "reference search" if reference == OWN_SEARCH else f"reference {reference}"
@@ -66,6 +70,20 @@ def dedup_key(notice: str) -> str:
     """What two notices share if they say the same of different samples: all but their numbers."""
     subject, _, rest = notice.partition(" ")
     return f"{subject} " + re.sub(r"[-+]?\d[\d,]*(\.\d+)?(e[-+]?\d+)?", "#", rest)
+
+
+def _on_best_of(database: sqlite3.Connection) -> Iterator[str]:
+    """A label with several values looks like a sweep, and is none."""
+    labels = database.execute(
+        "SELECT label FROM algorithms WHERE label GLOB '*:*=*/*' AND settings > 1 AND repeat_of IS NULL "
+        "ORDER BY label"
+    )
+    for (label,) in labels.fetchall():
+        yield (
+            f"{label} takes the best of its settings for each sample, so no one setting need be as good. "
+            "The column best_setting of results.csv names each winner. Give it to --sweep instead of --algos "
+            "for a row for each value."
+        )
 
 
 def _on_optima(database: sqlite3.Connection, decompose: bool) -> Iterator[str]:
@@ -122,7 +140,7 @@ def _on_memory(database: sqlite3.Connection) -> Iterator[str]:
 
 def _on_earlier_code(database: sqlite3.Connection) -> Iterator[str]:
     mixed = database.execute(
-        "SELECT algorithm, count(earlier_code), count(*) FROM results GROUP BY 1 HAVING count(earlier_code)"
+        f"SELECT name, count(earlier_code), count(*) FROM {_RESULTS} GROUP BY 1 HAVING count(earlier_code)"
     ).fetchall()
     if mixed:
         counts = ", ".join(f"{label} ({earlier:,} of {total:,})" for label, earlier, total in mixed)
@@ -132,7 +150,8 @@ def _on_earlier_code(database: sqlite3.Connection) -> Iterator[str]:
         )
     unexamined: dict[str, list[str]] = {}
     for label, versions in database.execute(
-        "SELECT label, earlier_versions FROM algorithms WHERE earlier_versions IS NOT NULL ORDER BY label"
+        "SELECT label, earlier_versions FROM algorithms WHERE earlier_versions IS NOT NULL "
+        "AND repeat_of IS NULL ORDER BY label"
     ):
         unexamined.setdefault(versions, []).append(label)
     for versions, labels in unexamined.items():
@@ -142,16 +161,17 @@ def _on_earlier_code(database: sqlite3.Connection) -> Iterator[str]:
 def _on_warnings(database: sqlite3.Connection) -> Iterator[str]:
     """Each algorithm's warning once, in the words that it has on the first sample."""
     first: dict[str, str] = {}
-    counts: dict[str, int] = {}
-    for label, warnings in database.execute(
-        "SELECT algorithm, warnings FROM results WHERE warnings IS NOT NULL ORDER BY algorithm, group_id, sample"
+    samples: dict[str, set[tuple[int, ...]]] = {}
+    for label, warnings, *place in database.execute(
+        f"SELECT name, warnings, group_id, sample FROM {_RESULTS} WHERE warnings IS NOT NULL "
+        "ORDER BY name, group_id, sample, algorithm"
     ):
         notices = [warning_notice(label, warning) for warning in json.loads(warnings)]
         for key, notice in {dedup_key(notice): notice for notice in notices}.items():
             first.setdefault(key, notice)
-            counts[key] = counts.get(key, 0) + 1
+            samples.setdefault(key, set()).add(tuple(place))
     for key, notice in first.items():
-        yield f"{notice} (This concerns {counted(counts[key], 'sample')}.)"
+        yield f"{notice} (This concerns {counted(len(samples[key]), 'sample')}.)"
 
 
 def _last_line(message: str) -> str:

@@ -3,6 +3,7 @@
 import json
 import sqlite3
 import sys
+from collections.abc import Iterable
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -11,7 +12,7 @@ import numpy as np
 
 from exact import CertifiedMean
 from harness.arguments import duration
-from harness.records import KEY_COLUMNS, Example, Provenance, SampleKey, StoredRun
+from harness.records import KEY_COLUMNS, PARAMETER_PREFIX, Example, Provenance, SampleKey, StoredRun, Sweep
 from harness.request import NO_REFERENCE
 from harness.running.commands import command_for
 from harness.running.job import FREE_LENGTH
@@ -34,7 +35,8 @@ _WITH_REFERENCES = f"""{_MEASURED}
     LEFT JOIN bounds b ON {_SAME_SAMPLE.format("b")} AND o.cost IS NULL
 """
 _ASKED = "a.asked AND r.sample >= g.asked_from AND r.sample < g.asked_to"
-_ORDER = "ORDER BY g.id, r.sample, r.algorithm"
+_LABEL, _REPEAT = "coalesce(a.repeat_of, a.label)", "coalesce(a.repeat, 0)"
+_ORDER = f"ORDER BY g.id, r.sample, {_LABEL}, {_REPEAT}"
 _FLOATS = {
     "optimum": "o.cost",
     "scale": "s.scale",
@@ -49,17 +51,24 @@ _FLOATS = {
 }
 _COLUMNS = {
     **{"group": "g.name", "k": "g.k", "n": "g.n", "sample": "r.sample", "digest": "s.digest"},
-    **{name: f"r.{name}" for name in ("algorithm", "status", "message", "cost", "mean_length", "seconds")},
+    "algorithm": _LABEL,
+    **{name: f"r.{name}" for name in ("status", "message", "cost", "mean_length", "seconds")},
     "settings": "coalesce(r.earlier_settings, a.settings)",
     **_FLOATS,
     "earlier_code": "r.earlier_code IS NOT NULL OR a.earlier_versions IS NOT NULL",
+    "repeat": _REPEAT,
+    "seconds_measured": "NOT coalesce(r.seconds_given, 0)",
+    "best_setting": "coalesce(r.best_setting, '')",
 }
-_TYPES = {**dict.fromkeys(("cost", "mean_length", "seconds", *_FLOATS), "float64"), "earlier_code": "bool"}
+_TYPES = {
+    **dict.fromkeys(("cost", "mean_length", "seconds", *_FLOATS), "float64"),
+    **dict.fromkeys(("earlier_code", "seconds_measured"), "bool"),
+}
 _ROWS_AT_ONCE = 5_000
 
 
 def read_run(folder: str | Path) -> StoredRun:
-    """Everything that a folder holds, finished or not, in the order of group, sample and algorithm.
+    """Everything that a folder holds, finished or not, in the order of group, sample, algorithm and repeat.
 
     Args:
         folder: The folder of a run, from this release or an earlier one. Nothing in it is changed.
@@ -78,8 +87,11 @@ def read_run(folder: str | Path) -> StoredRun:
         if not facts["decompose"]:
             del measurements["optimum_at_length"]
         notices = (*facts["notices"], *stored_notices(database, facts, measurements))
-        if not measurements["earlier_code"].any():
-            del measurements["earlier_code"]
+        sweeps = tuple(
+            Sweep(label, tuple(parameters), {name: tuple(values) for name, values in settings.items()})
+            for label, parameters, settings in facts.get("sweeps", [])
+        )
+        measurements = without_idle_columns(measurements.assign(**_parameters(measurements, sweeps)))
         provenance = Provenance(
             commands=tuple(facts["commands"]),
             notices=notices,
@@ -88,13 +100,25 @@ def read_run(folder: str | Path) -> StoredRun:
             window=facts.get("window"),
             reference=facts.get("reference") or None,
             anytime=duration("anytime", facts["anytime"]) if facts.get("anytime") else None,
+            sweeps=sweeps,
+            plugins=_plugins(database),
         )
         planned = single_value(
             database, "SELECT sum(asked_to - asked_from) FROM groups, algorithms WHERE asked"
         )
         missing = planned - single_value(database, f"SELECT count(*) FROM {_MEASURED} WHERE {_ASKED}")
         improvements = None if provenance.anytime is None else _improvements(database)
+    if improvements is not None and "repeat" not in measurements:
+        del improvements["repeat"]
     return StoredRun(measurements, provenance, missing, partial(_example, folder, reference), improvements)
+
+
+def without_idle_columns(rows: "pd.DataFrame") -> "pd.DataFrame":
+    """Drops each of the occasional columns that has its usual value in every row."""
+    usual = {"earlier_code": False, "repeat": 0, "seconds_measured": True, "best_setting": ""}
+    idle = [name for name, value in usual.items() if name in rows and (rows[name] == value).all()]
+    idle += [name for name in rows if name.startswith(PARAMETER_PREFIX) and rows[name].isna().all()]
+    return rows.drop(columns=idle)
 
 
 def stored_facts(folder: Path) -> dict[str, Any]:
@@ -122,6 +146,23 @@ def read_findings(folder: Path) -> "pd.DataFrame":
         )
 
 
+def _parameters(rows: "pd.DataFrame", sweeps: Iterable[Sweep]) -> dict[str, "pd.Series"]:
+    """A column for each parameter that some sweep varies."""
+    columns: dict[str, dict[str, Any]] = {}
+    for sweep in sweeps:
+        for label, values in sweep.settings.items():
+            for name, value in zip(sweep.parameters, values, strict=True):
+                columns.setdefault(PARAMETER_PREFIX + name, {})[label] = value
+    return {name: rows["algorithm"].map(values) for name, values in sorted(columns.items())}
+
+
+def _plugins(database: sqlite3.Connection) -> dict[str, dict[str, str]]:
+    rows = database.execute(
+        "SELECT label, files FROM algorithms WHERE repeat_of IS NULL AND files != '{}' ORDER BY label"
+    )
+    return {label: json.loads(files) for label, files in rows}
+
+
 def _measurements(database: sqlite3.Connection, reference: str) -> "pd.DataFrame":
     import pandas as pd
 
@@ -139,12 +180,12 @@ def _improvements(database: sqlite3.Connection) -> "pd.DataFrame":
     import pandas as pd
 
     rows = database.execute(
-        f"SELECT g.name, g.k, g.n, r.sample, r.algorithm, r.improvements FROM {_MEASURED} "
+        f"SELECT g.name, g.k, g.n, r.sample, {_LABEL}, {_REPEAT}, r.improvements FROM {_MEASURED} "
         f"WHERE r.improvements IS NOT NULL {_ORDER}"
     ).fetchall()
     steps = [from_blob(row[-1], 2) for row in rows]
-    frame = pd.DataFrame([row[:-1] for row in rows], columns=[*KEY_COLUMNS, "algorithm"])
-    frame = frame.astype(dict.fromkeys(KEY_COLUMNS[1:], "int64"))
+    frame = pd.DataFrame([row[:-1] for row in rows], columns=[*KEY_COLUMNS, "algorithm", "repeat"])
+    frame = frame.astype(dict.fromkeys([*KEY_COLUMNS[1:], "repeat"], "int64"))
     seconds, costs = np.concatenate([np.empty((0, 2)), *steps]).T
     return (
         frame.loc[frame.index.repeat(list(map(len, steps)))]
@@ -153,15 +194,15 @@ def _improvements(database: sqlite3.Connection) -> "pd.DataFrame":
     )
 
 
-def _example(folder: Path, reference: str, key: SampleKey, algorithm: str) -> Example:
+def _example(folder: Path, reference: str, key: SampleKey, algorithm: str, repeat: int = 0) -> Example:
     place = {"group": key.group, "k": int(key.k), "n": int(key.n), "sample": int(key.sample)}
     with connect(folder) as database:
         row = database.execute(
             "SELECT s.lengths, s.points, s.radius, r.mean, coalesce(o.mean, CASE WHEN b.optimal THEN b.mean END), "
             "f.mean, a.options, g.options, b.mean, b.mean_cost, b.cost, b.optimal "
             f"FROM {_WITH_REFERENCES} WHERE g.name = :group AND g.k = :k AND g.n = :n AND r.sample = :sample "
-            "AND r.algorithm = :algorithm AND r.status = 'ok'",
-            {**place, "algorithm": algorithm, "reference": reference},
+            f"AND {_LABEL} = :algorithm AND {_REPEAT} = :repeat AND r.status = 'ok'",
+            {**place, "algorithm": algorithm, "repeat": int(repeat), "reference": reference},
         ).fetchone()
     if row is None:
         raise ValueError(f"{folder} holds no mean of {algorithm} for sample {key.sample} of {key.group!r}")

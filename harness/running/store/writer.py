@@ -1,6 +1,5 @@
 """The one writer of a run's store."""
 
-import hashlib
 import json
 import sqlite3
 import time
@@ -29,6 +28,7 @@ from harness.running.store.bookkeeping import note_command
 from harness.running.store.database import connect, format_version, read_facts, to_blob
 from harness.running.store.folders import claim, conflict
 from harness.running.store.migrations import migrate
+from harness.suites.groups import digest_of
 from harness.suites.suite import Suite
 
 _COMMIT_SECONDS = 0.25
@@ -70,7 +70,7 @@ class Store:
     def add_sample(self, key: SampleKey, sample: Sample) -> bool:
         """Store a sample, or check that it is the stored one. Returns whether it is new."""
         lengths, points = json.dumps(sample.lengths), to_blob(sample.points + 0.0)
-        digest = hashlib.sha256(lengths.encode() + (points or b"")).hexdigest()[:16]
+        digest = digest_of(sample)
         row = self._row(key, digest=digest, lengths=lengths, points=points)
         row["scale"] = float(abs(sample.points).max())
         row["radius"] = None if sample.window is None else float(sample.window)
@@ -107,6 +107,7 @@ class Store:
         row["mean_length"] = None if outcome.mean is None else len(outcome.mean)
         row["warnings"] = json.dumps(outcome.warnings) if outcome.warnings else None
         row["improvements"] = to_blob(np.array(outcome.improvements)) if outcome.improvements else None
+        row.update(best_setting=outcome.setting or None, seconds_given=not outcome.seconds_measured)
         self._replace("results", row)
 
     def _add_optimum(self, row: dict[str, Any], result: SolverResult) -> None:
