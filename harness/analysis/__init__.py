@@ -9,15 +9,20 @@ from harness.analysis.paired import pairwise_tests
 from harness.analysis.profiles import performance_profile, profile_summary
 from harness.analysis.ranking import rank_algorithms
 from harness.analysis.reference_kind import ReferenceKind
+from harness.analysis.repeats import average_repeats, repeat_spread
+from harness.analysis.set_ranks import CriticalDifference, critical_difference
 from harness.analysis.summary import describe, shared_samples, summarise, tally, worst_samples
 from harness.tolerance import SolverBug, undercuts
 
 __all__ = [
+    "CriticalDifference",
     "ReferenceKind",
     "SolverBug",
     "anytime_curves",
+    "average_repeats",
     "bootstrap_interval",
     "compare_runs",
+    "critical_difference",
     "derive_errors",
     "describe",
     "interval_over_sets",
@@ -25,6 +30,7 @@ __all__ = [
     "performance_profile",
     "profile_summary",
     "rank_algorithms",
+    "repeat_spread",
     "results_at",
     "shared_samples",
     "summarise",

@@ -1,6 +1,7 @@
 """The errors of a run with `anytime`, as they stood at each moment.
 
-Every error is against the run's final reference, so the curves of all algorithms share one scale.
+Every error is against the run's final reference, so the curves of all algorithms share one scale. Rows that the
+harness did not time in this run have no place on that clock, and are left out.
 """
 
 import math
@@ -14,11 +15,11 @@ from exact.arrays import Floats
 from harness.analysis.errors import percent_of, unscorable
 from harness.analysis.paired import pairwise_tests
 from harness.analysis.ranking import rank_algorithms
-from harness.records import KEY_COLUMNS
+from harness.analysis.repeats import SAMPLE_AND_ALGORITHM, average_repeats
+from harness.analysis.summary import timed_here
 from harness.tolerance import excess
 
 TARGETS = (100, 30, 10, 3, 1, 0.3, 0.1, 0.03, 0.01)
-_ROW = [*KEY_COLUMNS, "algorithm"]
 _MOST_BUDGETS = 5
 
 
@@ -46,6 +47,7 @@ def results_at(results: pd.DataFrame, improvements: pd.DataFrame, seconds: float
         improvements: The rows of anytime.csv, or `StoredRun.improvements`.
         seconds: The time on each sample. A row that had no mean by then has the status "timeout".
     """
+    results = results[timed_here(results)]
     costs = _costs_at(results, improvements, np.array([float(seconds)]))
     late = (results["status"] == "ok") & np.isinf(costs[:, 0])
     unknown = ["mean_length", "approximation_error", "structural_error", "optimum_at_length"]
@@ -74,16 +76,18 @@ def anytime_curves(results: pd.DataFrame, improvements: pd.DataFrame, seconds: A
     """
     times = np.unique(np.asarray(seconds, dtype=np.float64))
     curves = [pd.DataFrame(columns=["algorithm", "seconds", "mean", "upper_mean", "answered", "reached"])]
-    for algorithm, rows in results[~unscorable(results)].groupby("algorithm", observed=True):
-        costs, scored = _costs_at(rows, improvements, times), rows["error_pct"].notna().to_numpy()
-        errors = _errors(rows, costs, "error_pct", "reference")
-        upper = _errors(rows, costs, "error_pct_max", "lower_bound")
+    counted = results[~unscorable(results) & timed_here(results)]
+    for algorithm, rows in counted.groupby("algorithm", observed=True):
+        costs = _costs_at(rows, improvements, times)
+        errors = _by_sample(rows, _errors(rows, costs, "error_pct", "reference"))
+        upper = _by_sample(rows, _errors(rows, costs, "error_pct_max", "lower_bound"))
+        scored = ~np.isnan(_by_sample(rows, rows[["error_pct"]].to_numpy(float))[:, 0])
         columns = {
             "algorithm": algorithm,
             "seconds": times,
             "mean": errors[scored].mean(axis=0) if scored.any() else np.nan,
             "upper_mean": upper[scored].mean(axis=0) if scored.any() else np.nan,
-            "answered": np.isfinite(costs).mean(axis=0),
+            "answered": np.isfinite(_by_sample(rows, costs)).mean(axis=0),
             "reached": np.mean([(errors <= target).mean(axis=0) for target in TARGETS], axis=0),
         }
         curves.append(pd.DataFrame(columns))
@@ -92,7 +96,7 @@ def anytime_curves(results: pd.DataFrame, improvements: pd.DataFrame, seconds: A
 
 def budgets(improvements: pd.DataFrame, limit: float) -> list[float]:
     """The limit, and before it the last few powers of ten by which half of some algorithm's answers had come."""
-    firsts = improvements.groupby(_ROW, observed=True)["seconds"].min()
+    firsts = improvements.groupby(_row_key(improvements), observed=True)["seconds"].min()
     earliest = max(firsts.groupby("algorithm", observed=True).median().min(), 1e-6) if len(firsts) else limit
     powers = range(math.ceil(math.log10(earliest)), math.ceil(math.log10(limit / 1.5)))
     return [*(10.0**power for power in powers), limit][-_MOST_BUDGETS:]
@@ -100,6 +104,7 @@ def budgets(improvements: pd.DataFrame, limit: float) -> list[float]:
 
 def leader(results: pd.DataFrame) -> Leader | None:
     """Of the frame that `results_at` returns; None if no row has an error."""
+    results = average_repeats(results)
     if results["error_pct"].isna().all():
         return None
     best, *others = rank_algorithms(results)
@@ -112,9 +117,26 @@ def leader(results: pd.DataFrame) -> Leader | None:
     return Leader((best, *tests["second"][equal]), next(iter(close), None), int(unanswered[best]), unopposed)
 
 
+def _row_key(improvements: pd.DataFrame) -> list[str]:
+    return [*SAMPLE_AND_ALGORITHM, "repeat"] if "repeat" in improvements else SAMPLE_AND_ALGORITHM
+
+
+def _by_sample(rows: pd.DataFrame, values: Floats) -> Floats:
+    """The average over each sample's repeats, as in `average_repeats`: one that is missing spoils it."""
+    if "repeat" not in rows:
+        return values
+    samples = rows.groupby(SAMPLE_AND_ALGORITHM, observed=True).ngroup().to_numpy()
+    sums = np.zeros((samples.max() + 1, values.shape[1]))
+    np.add.at(sums, samples, values)
+    return sums / np.bincount(samples)[:, None]
+
+
 def _costs_at(results: pd.DataFrame, improvements: pd.DataFrame, times: Floats) -> Floats:
     """For each row and each of the rising times, the least cost so far, or infinity."""
-    steps = results[_ROW].assign(row=np.arange(len(results))).merge(improvements, on=_ROW)
+    key = _row_key(improvements)
+    if "repeat" in key and "repeat" not in results:
+        raise ValueError("the improvements are of several repeats, so the results need their column `repeat`")
+    steps = results[key].assign(row=np.arange(len(results))).merge(improvements, on=key)
     costs = np.full((len(results), len(times) + 1), np.inf)
     columns = np.searchsorted(times, steps["seconds"].to_numpy(float))
     np.minimum.at(costs, (steps["row"].to_numpy(int), columns), steps["cost"].to_numpy(float))

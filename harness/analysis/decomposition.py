@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import pandas as pd
 
 from harness.analysis.errors import percent_of
+from harness.analysis.repeats import average_repeats
 from harness.analysis.summary import tally
 
 
@@ -19,7 +20,7 @@ def summarise_decomposition(results: pd.DataFrame, by: Sequence[str] = ()) -> pd
         The columns of `tally`; count, the rows averaged; out_of_reach, those with an error but no parts;
         and approximation, structural and their sum total, each with a column such as total_sem.
     """
-    keys = [*by, "algorithm"]
+    results, keys = average_repeats(results, by), [*by, "algorithm"]
     known = results["approximation_error"].notna() & results["error_pct"].notna()
     rows = results.assign(
         total=results["error_pct"].where(known),

@@ -1,6 +1,7 @@
 """Paired tests: is one algorithm really better than another on the same samples?"""
 
 import math
+from collections.abc import Callable
 from itertools import combinations
 from typing import Any
 
@@ -12,6 +13,7 @@ from exact.arrays import Floats
 from harness.analysis.bootstrap import bootstrap_interval, interval_over_sets
 from harness.analysis.data_sets import data_set
 from harness.analysis.errors import require_one_window
+from harness.analysis.repeats import average_repeats
 from harness.records import KEY_COLUMNS
 from harness.tolerance import RELATIVE
 
@@ -26,7 +28,7 @@ class PairedErrors:
 
     def __init__(self, results: pd.DataFrame) -> None:
         require_one_window(results)
-        self._errors = results.set_index([*KEY_COLUMNS, "algorithm"])["error_pct"].unstack()
+        self._errors = average_repeats(results).set_index([*KEY_COLUMNS, "algorithm"])["error_pct"].unstack()
 
     def differences(self, first: str, second: str) -> Floats:
         """first − second in percentage points, on the samples where both have an error; 0 within rounding."""
@@ -43,8 +45,12 @@ class PairedErrors:
         }
 
     def _with_gaps(self, first: str, second: str) -> Floats:
-        one, other = self._errors[first].to_numpy(), self._errors[second].to_numpy()
-        return np.where(np.abs(one - other) <= RELATIVE * (100 + np.maximum(one, other)), 0.0, one - other)
+        return error_differences(self._errors[first].to_numpy(), self._errors[second].to_numpy())
+
+
+def error_differences(one: Floats, other: Floats) -> Floats:
+    """one − other, for errors in percent; 0 within rounding."""
+    return np.where(np.abs(one - other) <= RELATIVE * (100 + np.maximum(one, other)), 0.0, one - other)
 
 
 def pairwise_tests(results: pd.DataFrame, order: list[str] | None = None) -> pd.DataFrame:
@@ -60,10 +66,13 @@ def pairwise_tests(results: pd.DataFrame, order: list[str] | None = None) -> pd.
         `p_holm` is `p` after Holm's correction. `better` names the algorithm that the ranks favour at the
         5 % level, or is "". A few very large errors can give that algorithm the higher average.
     """
-    paired = PairedErrors(results)
-    pairs = combinations(order or sorted(results["algorithm"].unique()), 2)
+    return tests_of(order or sorted(results["algorithm"].unique()), PairedErrors(results).differences)
+
+
+def tests_of(order: list[str], differences: Callable[[str, str], Floats]) -> pd.DataFrame:
+    """The frame of `pairwise_tests`, for any differences between two algorithms."""
     tests = pd.DataFrame(
-        [{"first": a, "second": b, **signed_rank_test(paired.differences(a, b))} for a, b in pairs],
+        [{"first": a, "second": b, **signed_rank_test(differences(a, b))} for a, b in combinations(order, 2)],
         columns=["first", "second", *TEST_COLUMNS],
     )
     tests["p_holm"] = holm(tests["p"])

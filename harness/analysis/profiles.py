@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from harness.analysis.errors import unscorable
+from harness.analysis.repeats import average_repeats
 
 PROFILE_LIMIT = 200.0
 
@@ -22,7 +23,7 @@ def performance_profile(results: pd.DataFrame, *, column: str = "error_pct") -> 
     Returns:
         The columns algorithm, tau and share, from tau = 0. P holds each fraction up to the next tau.
     """
-    steps = []
+    results, steps = average_repeats(results), []
     for algorithm, errors in results[~unscorable(results)].groupby("algorithm", observed=True)[column]:
         known = np.sort(errors.dropna().to_numpy())
         tau = np.union1d([0.0], known)
@@ -46,6 +47,7 @@ def profile_summary(
     Returns:
         The column algorithm, columns such as "P(0.1)", and area: the average of P from 0 to 200 %.
     """
+    results = average_repeats(results)
     errors = results[column]
     columns = {f"P({tau:g})": errors <= tau for tau in thresholds}
     columns["area"] = (1 - errors / PROFILE_LIMIT).clip(lower=0).fillna(0.0)

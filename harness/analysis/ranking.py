@@ -2,6 +2,7 @@
 
 import pandas as pd
 
+from harness.analysis.repeats import average_repeats
 from harness.analysis.summary import shared_samples
 from harness.records import KEY_COLUMNS
 
@@ -15,7 +16,7 @@ def rank_algorithms(results: pd.DataFrame) -> list[str]:
     Args:
         results: The frame that `harness.run` or `derive_errors` returns.
     """
-    rows = shared_samples(results)
+    rows = shared_samples(average_repeats(results))
     unanswered = rows["status"] != "ok"
     worst = rows.groupby(KEY_COLUMNS, observed=True)["error_pct"].transform("max")
     scores = (

@@ -9,6 +9,7 @@ from harness.analysis.bootstrap import bootstrap_interval, interval_over_sets
 from harness.analysis.data_sets import data_set
 from harness.analysis.errors import require_one_window, unscorable
 from harness.analysis.reference_kind import ReferenceKind
+from harness.analysis.repeats import SAMPLE_AND_ALGORITHM, average_repeats
 from harness.records import FAILURES, KEY_COLUMNS
 
 _UPPER_ENDS = ["mean", "ci_high", "sets_ci_high", "median", "max"]
@@ -18,13 +19,15 @@ def describe(frame: pd.DataFrame, value: str, by: Sequence[str]) -> pd.DataFrame
     """Statistics of one column of any frame.
 
     Args:
-        frame: The rows.
+        frame: The rows. In a frame of results, the repeats of a sample are averaged first.
         value: The column to describe. Any NaN in it is left out.
         by: The columns to group by; at least one.
 
     Returns:
         The columns of `by`, then count, mean, sem (standard error), ci_low, ci_high, median, std, max.
     """
+    if {*SAMPLE_AND_ALGORITHM, "status", "repeat"} <= set(frame):
+        frame = average_repeats(frame.astype({value: "float64"}), by)
     # Sorting makes even the last digit of a sum independent of the order of the rows.
     grouped = frame.astype({value: "float64"}).sort_values(value).groupby(list(by), observed=True)[value]
     described = grouped.agg(["count", "mean", "sem", "median", "std", "max"])
@@ -47,7 +50,7 @@ def summarise(results: pd.DataFrame, by: Sequence[str] = ()) -> pd.DataFrame:
         upper_mean, upper_ci_high, upper_sets_ci_high, upper_median and upper_max are the same statistics of
         error_pct_max. They are infinite where a sample with no bound above 0 decides them.
     """
-    keys = [*by, "algorithm"]
+    results, keys = average_repeats(results, by), [*by, "algorithm"]
     summary = tally(results, by).merge(_describe_with_sets(results, "error_pct", keys), on=keys, how="left")
     if not certified(results):
         return summary
@@ -76,12 +79,13 @@ def tally(results: pd.DataFrame, by: Sequence[str] = ()) -> pd.DataFrame:
         The columns of `by` and algorithm, and these. `samples` counts all rows. Of those with no error_pct,
         `failed` and `not_applicable` have no answer, `undefined` miss a reference of 0, and `unscorable` are
         on samples where rounding could hide a real difference. `optimal` is the fraction with error 0, of all
-        rows but the unscorable. `seconds` is the average time of an answer, `settings` is the size of the
-        grid, and `reference_kind` is a value of `ReferenceKind`.
+        rows but the unscorable. `seconds` is the average time of an answer, or NaN if any has none.
+        `settings` is the size of the grid, and `reference_kind` is a value of `ReferenceKind`. If the results
+        have `seconds_measured`, it says whether the harness measured all those times in this run.
     """
     if "window" not in by:
         require_one_window(results)
-    keys = [*by, "algorithm"]
+    results, keys = average_repeats(results, by), [*by, "algorithm"]
     ok, unscored = results["status"] == "ok", unscorable(results)
     flags = results.assign(
         failed=results["status"].isin(FAILURES),
@@ -90,9 +94,11 @@ def tally(results: pd.DataFrame, by: Sequence[str] = ()) -> pd.DataFrame:
         unscorable=unscored,
         optimal=(results["error_pct"] == 0).astype(float).mask(unscored),
         seconds=results["seconds"].where(ok),
+        untimed=ok & results["seconds"].isna(),
         exact=results["reference_kind"] == ReferenceKind.EXACT,
     )
-    counts = flags.groupby(keys, observed=True).agg(
+    grouped = flags.groupby(keys, observed=True)
+    counts = grouped.agg(
         samples=("status", "size"),
         failed=("failed", "sum"),
         not_applicable=("not_applicable", "sum"),
@@ -103,9 +109,12 @@ def tally(results: pd.DataFrame, by: Sequence[str] = ()) -> pd.DataFrame:
         exact=("exact", "mean"),
         unscorable=("unscorable", "sum"),
     )
+    counts["seconds"] = counts["seconds"].mask(grouped["untimed"].any())
     kinds = {1: ReferenceKind.EXACT, 0: ReferenceKind.BEST_KNOWN}
     names = [kinds.get(fraction, ReferenceKind.MIXED).value for fraction in counts.pop("exact")]
     counts.insert(len(counts.columns) - 1, "reference_kind", names)
+    if "seconds_measured" in results:
+        counts["seconds_measured"] = grouped["seconds_measured"].all().astype(bool)
     counts = counts.reset_index()
     return _groups_by_size(counts, results) if keys[0] == "group" else counts
 
@@ -117,12 +126,14 @@ def shared_samples(results: pd.DataFrame) -> pd.DataFrame:
         results: The frame that `harness.run` or `derive_errors` returns.
     """
     require_one_window(results)
-    present = results.groupby(KEY_COLUMNS, observed=True)["algorithm"].transform("size")
+    present = results.groupby(KEY_COLUMNS, observed=True)["algorithm"].transform("nunique")
     return results[present == results["algorithm"].nunique()]
 
 
 def worst_samples(results: pd.DataFrame, count: int) -> pd.DataFrame:
     """Each algorithm's rows of largest error, largest first. Rows with error 0 are not among them.
+
+    Of a sample's repeats, only the worst is a candidate.
 
     Args:
         results: The frame that `harness.run` or `derive_errors` returns.
@@ -130,7 +141,16 @@ def worst_samples(results: pd.DataFrame, count: int) -> pd.DataFrame:
     """
     wrong = results[results["error_pct"] > 0]
     ordered = wrong.sort_values(["error_pct", *KEY_COLUMNS], ascending=[False] + [True] * len(KEY_COLUMNS))
+    if "repeat" in ordered:
+        ordered = ordered.drop_duplicates(SAMPLE_AND_ALGORITHM)
     return ordered.groupby("algorithm", observed=True).head(count)
+
+
+def timed_here(frame: pd.DataFrame) -> pd.Series:
+    """The rows of results, or of a summary, whose time is the harness's own from this run. Only those compare."""
+    if "seconds_measured" not in frame:
+        return pd.Series(True, frame.index)
+    return ~frame["seconds_measured"].isin([False])
 
 
 def _describe_with_sets(results: pd.DataFrame, value: str, keys: list[str]) -> pd.DataFrame:
