@@ -15,7 +15,7 @@ from heuristics.base import MeanAlgorithm, in_context
 from heuristics.calling import mean_of, required_length
 from heuristics.context import Context, as_mean
 
-Record = Callable[[float, Floats], object]
+Record = Callable[[float, Floats, int | None], object]
 
 # A smaller gain is rounding.
 _LEAST_GAIN = 1e-12
@@ -62,16 +62,19 @@ def race(
     """Run the algorithm again and again until the clock passes `seconds`.
 
     The first run has `seed`, and so finds what `mean` does; each later one has a fresh random stream. `record`
-    gets the time and the values of each mean that is handed over in time and beats all before it. The algorithm
-    is stopped when it next hands one over or reports progress, and a failure after the limit is ignored.
+    gets the time, the values and the index of the setting (None if that is not known) of each mean that is
+    handed over in time and beats all before it. The algorithm is stopped when it next hands one over or reports
+    progress, and a failure after the limit is ignored.
     """
     context = _RaceContext(sample, required_length(algorithm, sample), seconds, clock, record)
     algorithm, seeds = in_context(algorithm, context), np.random.default_rng([seed, 1])
     try:
         while clock.reading() <= seconds:
             if type(algorithm).mean is MeanAlgorithm.mean:
+                context.setting = 0
                 for values in algorithm.candidates(sample.copy(), seed):
                     context.take(sample, values)
+                    context.setting += 1
             else:
                 context.finish_setting(mean_of(algorithm, sample.copy(), seed))
             if not restart:
@@ -89,6 +92,8 @@ class _RaceContext(Context):
     """Scores the means that an algorithm passes through off the clock, and ends it at the limit."""
 
     listening = first_run = True
+    # The index of the setting under way, or of the first of several that run side by side.
+    setting: int | None = None
 
     def __init__(
         self, sample: Sample, length: int | None, seconds: float, clock: Clock, record: Record
@@ -106,10 +111,10 @@ class _RaceContext(Context):
             yield first, min(first + size, total)
             first, size = first + size, min(math.ceil(size * _GROWTH), most)
 
-    def offer(self, values: Floats, average_cost: float | None = None) -> None:
+    def offer(self, values: Floats, average_cost: float | None = None, lane: int = 0) -> None:
         if average_cost is None or self._improves(average_cost * self._weight):
             with suppress(ValueError):
-                self.take(self._sample, values)
+                self._take(values, lane)
 
     def advance(self, progress: float, settings: int = 1) -> None:
         self._now()
@@ -118,16 +123,19 @@ class _RaceContext(Context):
         self.take(self._sample, mean.values)
 
     def take(self, sample: Sample, values: Any) -> Mean:
+        return self._take(values, 0)
+
+    def _take(self, values: Any, lane: int) -> Mean:
         """The values are copied before the clock is read, so no code of the algorithm runs while it stands still."""
         series = as_mean(values)
         now = self._now()
         with self._clock.aside():
             latest = self._latest.values
             if len(series) != len(latest) or not np.array_equal(series.ravel(), latest.ravel()):
-                self._score(series, now)
+                self._score(series, now, lane)
         return self._latest
 
-    def _score(self, series: Floats, now: float) -> None:
+    def _score(self, series: Floats, now: float, lane: int) -> None:
         began = time.process_time()
         mean = self._sample.score(series)
         require_length(mean, self._length)
@@ -135,7 +143,7 @@ class _RaceContext(Context):
         self._scoring += spent
         if self._improves(mean.cost):
             self._lowest = mean.cost
-            self._record(now, mean.values)
+            self._record(now, mean.values, None if self.setting is None else self.setting + lane)
         else:
             self._scoring_in_vain += spent
             if self._scoring_in_vain > self._limit:

@@ -1,6 +1,7 @@
 """The class that every algorithm derives from."""
 
 import copy
+import os
 from collections.abc import Generator, Iterator, Mapping, Sequence
 from functools import cache
 from importlib.util import find_spec
@@ -31,6 +32,8 @@ class MeanAlgorithm:
         name: What the algorithm is called on the command line.
         grid: The values to try for some fields. Every combination runs, and the best series is kept.
         requires: The libraries that `compute` imports, each with the command that installs it.
+        depends_on: The files and folders that `compute` reads or runs, so that a run notices when they change.
+            A relative path starts at the folder of the class's own file. It may be a property.
         obeys_window: Whether `compute` obeys `sample.window`, and under a window returns a series of length
             `sample.n`. A subclass that overrides `compute`, `candidates`, `mean` or the `improve` of an
             iterative algorithm does not inherit this claim, and must make it again.
@@ -39,6 +42,7 @@ class MeanAlgorithm:
     name: ClassVar[str] = ""
     grid: ClassVar[Grid] = {}
     requires: ClassVar[Mapping[str, str]] = {}
+    depends_on: ClassVar[Sequence[str | os.PathLike[str]]] = ()
     obeys_window: ClassVar[bool] = False
 
     _pinned: Mapping[str, tuple[Any, ...]] = {}
@@ -274,6 +278,16 @@ def length_under_window(algorithm: MeanAlgorithm, sample: Sample) -> int | None:
             f"{algorithm.label} tries several lengths, but a window fixes the mean's length; pin one"
         )
     return lengths.pop()
+
+
+def setting_names(algorithm: MeanAlgorithm) -> list[str]:
+    """Each of its settings by the fields that vary between them, as in "start=mean:step=0.1"."""
+    settings = [
+        {name: format_value(value) for name, value in sorted(setting.parameters().items())}
+        for setting in algorithm.settings()
+    ]
+    varying = [name for name in settings[0] if any(other.get(name) != settings[0][name] for other in settings)]
+    return [":".join(f"{name}={setting.get(name)}" for name in varying) for setting in settings]
 
 
 @cache

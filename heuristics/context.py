@@ -6,6 +6,7 @@ An algorithm only reads the start and reports. Its result never depends on who l
 import math
 import time
 from collections.abc import Callable, Generator, Iterator
+from contextlib import closing
 from typing import Any
 
 import numpy as np
@@ -21,7 +22,7 @@ _SECONDS_BETWEEN_REPORTS = 0.25
 
 
 class Context:
-    """The context in which nobody listens. `ProgressContext` and `anytime.race` each add a listener.
+    """The context in which nobody listens. Its subclasses, here and in `anytime`, each add a listener.
 
     Attributes:
         start: The series to start from, with shape (m, d), or None for the algorithm's own starts.
@@ -38,12 +39,13 @@ class Context:
         """
         return spans(total, most)
 
-    def offer(self, values: Floats, average_cost: float | None = None) -> None:
+    def offer(self, values: Floats, average_cost: float | None = None, lane: int = 0) -> None:
         """Take note of a mean that the algorithm passes through. One that has diverged is ignored.
 
         Args:
             values: The mean, with shape (m, d). It is copied.
             average_cost: Its Fréchet cost under weights that add up to 1, if the algorithm knows it.
+            lane: Whose mean it is, of several settings that run side by side.
         """
 
     def advance(self, progress: float, settings: int = 1) -> None:
@@ -59,15 +61,30 @@ class Context:
     def best_of(self, means: Generator[Any, None, Any], sample: Sample) -> Floats:
         """The best of the means that a generator yields, and of any that it returns."""
         best: Mean | None = None
-        for values in _with_returned(means):
-            mean = self.take(sample, values)
-            if best is not None and sample.window is not None and len(mean.values) != len(best.values):
-                raise ValueError("compute yielded means of different lengths, but a window fixes the length")
-            if best is None or mean.cost < best.cost:
-                best = mean
+        with closing(means):  # It may hold a process.
+            for values in _with_returned(means):
+                mean = self.take(sample, values)
+                if best is not None and sample.window is not None and len(mean.values) != len(best.values):
+                    raise ValueError("it gave means of different lengths, but a window fixes the length")
+                if best is None or mean.cost < best.cost:
+                    best = mean
         if best is None:
             raise ValueError("compute yielded no series")
         return best.values
+
+
+class SettingsContext(Context):
+    """Notes what each setting reached."""
+
+    def __init__(self) -> None:
+        self._costs: list[float] = []
+
+    def finish_setting(self, mean: Mean) -> None:
+        self._costs.append(mean.cost)
+
+    def winner(self, names: list[str]) -> str:
+        """The name of the first of the best settings, or "" if the results were not one for each name."""
+        return names[self._costs.index(min(self._costs))] if len(self._costs) == len(names) else ""
 
 
 class ProgressContext(Context):
@@ -81,7 +98,7 @@ class ProgressContext(Context):
         self._best: Mean | None = None
         self._unscored: Floats | None = None
 
-    def offer(self, values: Floats, average_cost: float | None = None) -> None:
+    def offer(self, values: Floats, average_cost: float | None = None, lane: int = 0) -> None:
         if average_cost is None:  # Only the latest is scored, when a report is due.
             self._unscored = values.copy()
         else:

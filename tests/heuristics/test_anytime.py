@@ -45,7 +45,7 @@ def raced(algorithm, seconds, clock, sample=ZEROS, **options):
         7,
         seconds,
         clock,
-        lambda at, values: found.append((at, values.tolist())),
+        lambda at, values, setting: found.append((at, values.tolist())),
         **options,
     )
     return found

@@ -1,4 +1,4 @@
-"""A checksum of all that decides an algorithm's results: its code, its parameters and its libraries."""
+"""A checksum of all that decides an algorithm's results: its code, parameters, libraries and declared files."""
 
 import dis
 import hashlib
@@ -14,6 +14,9 @@ import cloudpickle
 import numpy as np
 
 from harness.running.code.imports import OWN_PACKAGES, Footprint, footprint, read_source, top_level
+from harness.running.code.watched import WatchedFile, shown_checksums
+from heuristics import MeanAlgorithm, Program
+from heuristics.declared_files import declared_files
 
 _CLASS_BOOKKEEPING = frozenset(
     {"__dict__", "__weakref__", "__module__", "__doc__", "__firstlineno__", "__slotnames__", "_abc_impl"}
@@ -22,11 +25,27 @@ _CLASS_BOOKKEEPING = frozenset(
 
 
 class Fingerprint(NamedTuple):
-    """`unimportable` are the modules, such as a notebook, whose code a worker can only get by value."""
+    """A checksum, and what went into it.
+
+    Attributes:
+        unimportable: The modules, such as a notebook, whose code a worker can only get by value.
+        watched: The files that its algorithms declare, which for a program include its executable and scripts.
+    """
 
     checksum: str
     footprint: Footprint
     unimportable: set[str]
+    watched: tuple[WatchedFile, ...]
+
+    @property
+    def files(self) -> dict[str, str]:
+        """The SHA-256 of each file that is not the project's own, by name."""
+        sources = [
+            WatchedFile(source.path, source.checksum)
+            for module, source in sorted(self.footprint.sources.items())
+            if top_level(module) not in OWN_PACKAGES
+        ]
+        return shown_checksums([*sources, *self.watched])
 
 
 def fingerprint(
@@ -46,7 +65,7 @@ def fingerprint(
     found = footprint([*contents.modules, *libraries, *fetched], [home], named)
     files = sorted(source.checksum for source in found.sources.values())
     contents.digest.update(repr((files, sorted(found.libraries.items()))).encode())
-    return Fingerprint(contents.digest.hexdigest(), found, contents.unimportable)
+    return Fingerprint(contents.digest.hexdigest(), found, contents.unimportable, tuple(contents.watched))
 
 
 class _Contents:
@@ -57,6 +76,7 @@ class _Contents:
         self.modules: set[str] = set()
         self.unimportable: set[str] = set()
         self.texts: set[str] = set()
+        self.watched: list[WatchedFile] = []
         self._seen: dict[int, tuple[int, Any]] = {}
 
     def add(self, value: Any) -> None:
@@ -72,9 +92,18 @@ class _Contents:
             self.add(f"({type(value).__name__}")
             for part in self._parts(value):
                 self.add(part)
+            if isinstance(value, MeanAlgorithm):
+                self._watch(value)
             self.add(")")
 
+    def _watch(self, algorithm: MeanAlgorithm) -> None:
+        for file in map(WatchedFile.at, declared_files(algorithm)):
+            self.watched.append(file)
+            self.add((file.path.name, file.checksum))
+
     def _parts(self, value: Any) -> Iterable[Any]:
+        if type(value) is Program:  # Without its absolute paths, so that a project may be moved.
+            return [Program, value.command]
         if isinstance(value, ModuleType):
             self.modules.add(value.__name__)
             return [value.__name__]

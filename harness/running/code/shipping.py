@@ -11,6 +11,7 @@ import cloudpickle
 
 from harness.running.code.fingerprints import Fingerprint
 from harness.running.code.imports import OWN_PACKAGES, Source, is_installed, top_level
+from harness.running.code.watched import WatchedFile
 from heuristics.plugins import PLUGIN_MODULE_PREFIX, import_file
 
 
@@ -19,11 +20,13 @@ class CodeBundle:
     """A pickled object, with those of the user's files that it needs.
 
     Attributes:
+        watched: The other files that it reads, which stay where they are.
         copies: A folder with the files, where they are not at their own paths.
     """
 
     pickled: bytes
     files: tuple[Source, ...]
+    watched: tuple[WatchedFile, ...] = ()
     copies: Path | None = None
 
     @classmethod
@@ -42,7 +45,7 @@ class CodeBundle:
             for module, source in fingerprint.footprint.sources.items()
             if top_level(module) not in OWN_PACKAGES and not is_installed(top_level(module))
         ]
-        return cls(pickled, tuple(files))
+        return cls(pickled, tuple(files), fingerprint.watched)
 
     def delivered(self, new_folder: Callable[[], Path]) -> Self:
         """Copy the files to a new folder, unless this machine has them as they were when the run began."""

@@ -16,6 +16,7 @@ from harness.running.job import Outcome
 from harness.running.workers.child import DONE
 from harness.running.workers.stopwatch import LONGEST_PAUSE, PAUSED, RESUMED
 from heuristics.plugins import path_without_plugins
+from heuristics.process_groups import ending, guard
 
 _TICK = 0.05
 # Importing makes no garbage to speak of, so collecting is put off until after it.
@@ -49,7 +50,7 @@ class WorkerProcess:
             cast(IO[bytes], pipe)
             for pipe in (self._process.stdin, self._process.stdout, self._process.stderr)
         )
-        self._guard = _guard(self._process.pid)
+        self._guard = guard(self._process.pid)
         self._abandoned = abandoned
         self._started = self._timed_out = False
         self._clock, self._deadline = 0.0, math.inf
@@ -106,6 +107,8 @@ class WorkerProcess:
                     self._deadline = math.inf
                     if self._timed_out:  # It was killed all the same, and the next call is not to blame.
                         self.close()
+                    if content.status == "timeout":  # That of a program, which says more.
+                        return cast(Outcome, content._replace(seconds=min(content.seconds, limit)))
                     return overrun if (content.seconds or 0) > limit else content
                 if kind == PAUSED:
                     self._deadline = self._clock + LONGEST_PAUSE
@@ -118,7 +121,7 @@ class WorkerProcess:
             self._process.wait(1)
         self.close()
         outcome = (
-            overrun if self._timed_out else Outcome("crashed", _ending(self._process.returncode), seconds)
+            overrun if self._timed_out else Outcome("crashed", ending("the process", self._process.returncode), seconds)
         )
         return outcome._replace(message="\n".join([*self._last_words, outcome.message]))
 
@@ -146,23 +149,3 @@ class WorkerProcess:
                 else:
                     with suppress(OSError, ValueError):
                         sys.stderr.write(line)
-
-
-def _guard(group: int) -> subprocess.Popen[bytes] | None:
-    """A shell that kills the process group when its input closes, as it does on kill -9 of the run."""
-    if sys.platform == "win32":
-        return None
-    return subprocess.Popen(
-        ["/bin/sh", "-c", f"read line; kill -s KILL -- -{group}"],
-        stdin=subprocess.PIPE,
-        stdout=subprocess.DEVNULL,
-        stderr=subprocess.DEVNULL,
-        start_new_session=True,
-    )
-
-
-def _ending(code: int) -> str:
-    if code >= 0:
-        return f"the process ended with exit code {code}"
-    hint = "; the system does that when memory runs out" if code == -9 else ""
-    return f"the process was ended by signal {-code} ({signal.strsignal(-code)}){hint}"

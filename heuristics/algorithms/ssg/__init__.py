@@ -92,8 +92,8 @@ class StochasticSubgradient(IterativeMean):
                 batched.stochastic_steps(descents, packed, orders, rates, first, stop)
                 done += stop - first
                 if context.listening:
-                    lane = descents.scored.argmin()
-                    context.offer(descents.best[lane], descents.scored[lane] / k)
+                    lane = int(descents.scored.argmin())
+                    context.offer(descents.best[lane], descents.scored[lane] / k, lane % len(steps))
                     context.advance(done / total, len(steps))
         return descents.best[: len(steps)]
 
