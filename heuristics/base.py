@@ -286,7 +286,9 @@ def setting_names(algorithm: MeanAlgorithm) -> list[str]:
         {name: format_value(value) for name, value in sorted(setting.parameters().items())}
         for setting in algorithm.settings()
     ]
-    varying = [name for name in settings[0] if any(other.get(name) != settings[0][name] for other in settings)]
+    varying = [
+        name for name in settings[0] if any(other.get(name) != settings[0][name] for other in settings)
+    ]
     return [":".join(f"{name}={setting.get(name)}" for name in varying) for setting in settings]
 
 

@@ -7,12 +7,12 @@ from pathlib import Path
 from heuristics.base import MeanAlgorithm
 
 
-def declared_files(algorithm: MeanAlgorithm) -> list[Path]:
-    """The files of all its settings, as absolute paths. A folder stands for the files in and below it.
+class BadDeclaration(ValueError):
+    """`depends_on` is no list of paths, or one is missing. A slip in a name would leave the real file unwatched."""
 
-    Raises:
-        ValueError: If one is missing, since a slip in its name would leave the real file unwatched.
-    """
+
+def declared_files(algorithm: MeanAlgorithm) -> list[Path]:
+    """The files of all its settings, as absolute paths. A folder stands for the files in and below it."""
     field = algorithm.fields().get("depends_on")
     if field and not isinstance(field.default, list | tuple):  # A parameter that has this name by chance.
         return []
@@ -22,10 +22,12 @@ def declared_files(algorithm: MeanAlgorithm) -> list[Path]:
         names = list(declared) if isinstance(declared, list | tuple) else [declared]
         for name in names:
             if not isinstance(name, str | os.PathLike):
-                raise ValueError(f"depends_on of {algorithm.label} must be a list of paths, not {declared!r}")
+                raise BadDeclaration(
+                    f"depends_on of {algorithm.label} must be a list of paths, not {declared!r}"
+                )
             path = _home(type(algorithm)) / Path(name).expanduser()
             if not (path.is_file() or path.is_dir()):
-                raise ValueError(f"{algorithm.label} depends on {path}, which does not exist")
+                raise BadDeclaration(f"{algorithm.label} depends on {path}, which does not exist")
             files.update(dict.fromkeys(_files_in(path) if path.is_dir() else [path]))
     return list(files)
 

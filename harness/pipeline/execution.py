@@ -69,7 +69,7 @@ def _execute(job: Job, suite: Suite, store: Store, console: Console) -> None:
     )
     if not missing:
         return
-    tasks = plan_tasks(suite, store)
+    tasks = plan_tasks(suite, store, job)
     if request.scheduler is None:
         bursts = run_locally(job, tasks, jobs, console)
     else:

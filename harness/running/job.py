@@ -2,7 +2,7 @@
 
 import hashlib
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple, Self
 
@@ -47,6 +47,7 @@ class Step:
         options: The keywords of `harness.run` that ask for it, as `commands.command_for` takes them.
         files: The SHA-256 of each file that makes it what it is, by name; none for what is built in.
         repeat_of, repeat: For a step that repeats another, that one's label, and a number from 1.
+        given: For --means, reads a sample's mean. Workers get its answer in `Task.given`, and only score that.
     """
 
     label: str
@@ -59,6 +60,7 @@ class Step:
     files: Mapping[str, str] = field(default_factory=dict)
     repeat_of: str | None = None
     repeat: int = 0
+    given: "Callable[[SampleKey, Sample], Outcome] | None" = None
 
     def repeated(self, repeat: int) -> Self:
         """The same code on another random stream. No algorithm's name has a comma, so its label is free."""
@@ -129,6 +131,7 @@ class Task(NamedTuple):
     sample: Sample
     seed: int
     pending: Pending
+    given: "Mapping[str, Outcome]" = {}
 
 
 class Outcome(NamedTuple):

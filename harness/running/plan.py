@@ -10,12 +10,14 @@ from harness.request import Request
 from harness.running.code.fingerprints import Fingerprint, fingerprint
 from harness.running.code.imports import OWN_PACKAGES, top_level
 from harness.running.code.shipping import CodeBundle
+from harness.running.code.watched import shown_checksums
 from harness.running.job import OWN_PROCESS, Code, Job, Step, Task
 from harness.running.store.backlog import Backlog
 from harness.running.store.writer import Store
 from harness.suites.groups import Group
 from harness.suites.suite import Suite
 from heuristics import MeanAlgorithm
+from heuristics.declared_files import BadDeclaration
 from heuristics.plugins import PLUGIN_MODULE_PREFIX, helpers_of, home_of
 from heuristics.registry import default_registry
 
@@ -37,6 +39,8 @@ def plan_step(label: str, code: Any, options: Mapping[str, Any], title: str | No
         with helpers_of(home):
             found = fingerprint(code, libraries, named)
             bundle = CodeBundle.pack(code, found)
+    except BadDeclaration:
+        raise
     except Exception as error:
         raise ValueError(
             f"{title} cannot be sent to the workers ({type(error).__name__}: {error}); "
@@ -46,7 +50,7 @@ def plan_step(label: str, code: Any, options: Mapping[str, Any], title: str | No
     process_key = OWN_PROCESS if built_in else f"{label.partition(':')[0]} of {home}"
     settings = len(code.settings()) if is_algorithm else 1
     shipped = [source.module for source in bundle.files]
-    files = {} if built_in else _source_checksums(found)
+    files = ({} if built_in else _source_checksums(found)) | shown_checksums(found.watched)
     return Step(label, title, _code(found, shipped), bundle, process_key, settings, options, files)
 
 
@@ -67,18 +71,19 @@ def count_tasks(suite: Suite, backlog: Backlog) -> int:
     )
 
 
-def plan_tasks(suite: Suite, store: Store) -> Iterator[Task]:
+def plan_tasks(suite: Suite, store: Store, job: Job) -> Iterator[Task]:
     """The groups take turns, so an unfinished run covers them evenly and the time left is easy to tell."""
-    for turn in zip_longest(*(_tasks_of(group, store) for group in suite.groups)):
+    for turn in zip_longest(*(_tasks_of(group, store, job) for group in suite.groups)):
         yield from filter(None, turn)
 
 
-def _tasks_of(group: Group, store: Store) -> Iterator[Task]:
+def _tasks_of(group: Group, store: Store, job: Job) -> Iterator[Task]:
     for index, sample in zip(group.indices, group.samples(), strict=True):
         key = group.key(index)
         is_new = store.add_sample(key, sample)
         if pending := store.backlog.everything if is_new else store.backlog.pending(key):
-            yield Task(key, sample, group.algorithm_seed(index), pending)
+            given = {label: read(key, sample) for label in pending.steps if (read := job.steps[label].given)}
+            yield Task(key, sample, group.algorithm_seed(index), pending, given)
 
 
 def _code(found: Fingerprint, shipped: Iterable[str] = ()) -> Code:

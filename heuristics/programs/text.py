@@ -2,6 +2,7 @@
 
 import math
 import re
+from pathlib import Path
 
 import numpy as np
 
@@ -25,6 +26,18 @@ def sample_text(sample: Sample, rng: np.random.Generator) -> str:
     for weight, series in zip(sample.weights.tolist(), sample.series, strict=True):
         lines.append([weight, len(series), *series.ravel().tolist()])
     return "".join(" ".join(map(repr, line)) + "\n" for line in lines)
+
+
+def is_sample_file(path: Path) -> bool:
+    """Whether a file has the form of `sample_text`, which a table with a mean lacks."""
+    if path.suffix != ".txt":
+        return False
+    try:
+        head, *series = (line.split() for line in path.read_bytes().splitlines())
+        k, channels, _, _ = map(int, head)
+        return 0 < k == len(series) and all(len(line) == 2 + int(line[1]) * channels for line in series)
+    except (ValueError, IndexError):
+        return False
 
 
 def is_greeting(line: str) -> bool:

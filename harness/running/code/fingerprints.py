@@ -14,7 +14,7 @@ import cloudpickle
 import numpy as np
 
 from harness.running.code.imports import OWN_PACKAGES, Footprint, footprint, read_source, top_level
-from harness.running.code.watched import WatchedFile, shown_checksums
+from harness.running.code.watched import WatchedFile
 from heuristics import MeanAlgorithm, Program
 from heuristics.declared_files import declared_files
 
@@ -36,16 +36,6 @@ class Fingerprint(NamedTuple):
     footprint: Footprint
     unimportable: set[str]
     watched: tuple[WatchedFile, ...]
-
-    @property
-    def files(self) -> dict[str, str]:
-        """The SHA-256 of each file that is not the project's own, by name."""
-        sources = [
-            WatchedFile(source.path, source.checksum)
-            for module, source in sorted(self.footprint.sources.items())
-            if top_level(module) not in OWN_PACKAGES
-        ]
-        return shown_checksums([*sources, *self.watched])
 
 
 def fingerprint(

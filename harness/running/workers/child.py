@@ -22,12 +22,17 @@ from exact.arrays import Floats
 from exact.budget import BeyondPrecision
 from exact.memory import granted_memory
 from harness.running.code.shipping import CodeBundle
+from harness.running.code.watched import WatchedFile
 from harness.running.job import BEYOND_PRECISION, NO_ROOM, OUT_OF_REACH, Outcome
 from harness.running.workers.internals import wrap_compilation, wrap_imports
+from harness.running.workers.program_clock import ProgramClock
 from harness.running.workers.stopwatch import Stopwatch
-from heuristics import NotApplicable
-from heuristics.anytime import race
+from heuristics import NotApplicable, Program
+from heuristics.anytime import Clock, race
+from heuristics.base import in_context, setting_names
 from heuristics.calling import mean_of, warnings_of
+from heuristics.context import SettingsContext
+from heuristics.programs import ProgramFailure, Supervision, supervised
 
 DONE, PROGRESS, IMPROVED = "done", "progress", "improved"
 _SECONDS_BETWEEN_REPORTS = 1.0
@@ -35,6 +40,7 @@ _WARM_UP_LENGTH, _WARM_UP_SECONDS = 8, 1.0
 _QUICKLY_SCORED = 10**8
 _MESSAGE_LIMIT = 20_000
 _loaded: dict[str, Any] = {}
+_watched: dict[str, tuple[WatchedFile, ...]] = {}
 _answers: dict[int, IO[bytes]] = {}  # By process id, so that a fork has none.
 
 
@@ -69,7 +75,8 @@ def serve() -> None:
 
 
 def load(title: str, bundle: CodeBundle) -> Outcome:
-    _loaded[title] = bundle.unpack()
+    _loaded[title], _watched[title] = bundle.unpack(), bundle.watched
+    _changes(title)  # Reads the files now, while no time limit runs.
     return Outcome("ok")
 
 
@@ -77,25 +84,40 @@ def warm_up(title: str, sample: Sample, racing: bool) -> Outcome:
     """Get what an algorithm does only on its first call out of the way.
 
     The series run backwards, so that nothing that it remembers of them fits the sample. A race has a limit here
-    too, because its algorithm may never end.
+    too, because its algorithm may never end. A program starts afresh each time, so only its scoring is warmed up.
     """
     pair = [series[:_WARM_UP_LENGTH][::-1] for series in sample.series[:2]]
-    seconds = _WARM_UP_SECONDS if racing else None
-    return average(title, sample.replace(series=pair, weights=None), 0, seconds, restart=False)
+    small, seconds = sample.replace(series=pair, weights=None), _WARM_UP_SECONDS if racing else None
+    if isinstance(_loaded[title], Program):
+        return score(small, np.random.default_rng(0).permutation(small.points)[: small.n])
+    return average(title, small, 0, Supervision(), seconds, restart=False)
 
 
 def average(
-    title: str, sample: Sample, seed: int, seconds: float | None = None, restart: bool = True
+    title: str,
+    sample: Sample,
+    seed: int,
+    supervision: Supervision,
+    seconds: float | None = None,
+    restart: bool = True,
 ) -> Outcome:
     """Run an algorithm once, or race it for `seconds` and send each mean as soon as it has IMPROVED.
 
     All of its code that sees the sample runs on the clock. Only series leave this process: their costs are for
-    `score` to say, in another.
+    `score` to say, in another. `supervision` has the limits for a program.
     """
     algorithm = _loaded[title]
     _stopwatch.module = type(algorithm).__module__
     advice = [_storable(warning) for warning in warnings_of(algorithm, sample.copy())]
     reading = _stopwatch.stop()
+    advice += _changes(title)
+    names, context = setting_names(algorithm), SettingsContext()
+    clock: Clock = _stopwatch
+    if isinstance(algorithm, Program):
+        clock = ProgramClock(_stopwatch, seconds)
+        algorithm = supervised(algorithm, supervision._replace(waiting=clock.waiting))
+    elif len(names) > 1 and seconds is None:
+        algorithm = in_context(algorithm, context)
     _seed_global_generators(seed)
     _stopwatch.long_asides = sample.points.size * max(sample.lengths) > _QUICKLY_SCORED
     _stopwatch.resume(reading)
@@ -103,18 +125,32 @@ def average(
     def warnings() -> tuple[str, ...]:
         return (*advice, *_stopwatch.warnings)
 
-    def send(at: float, values: Floats) -> None:
-        _send(IMPROVED, Outcome("ok", seconds=at, mean=values, warnings=warnings()))
+    def send(at: float, values: Floats, setting: int | None) -> None:
+        name = names[setting] if setting is not None and setting < len(names) else ""
+        _send(IMPROVED, Outcome("ok", seconds=at, mean=values, warnings=warnings(), setting=name))
 
     mean = None
     try:
         if seconds is None:
             mean = np.array(mean_of(algorithm, sample, seed).values, dtype=np.float64)
         else:
-            race(algorithm, sample, seed, seconds, _stopwatch, send, restart=restart)
+            race(algorithm, sample, seed, seconds, clock, send, restart=restart)
     except NotApplicable as refusal:
         return Outcome("not_applicable", _storable(str(refusal)))
-    return Outcome("ok", mean=mean, warnings=warnings())
+    except ProgramFailure as failure:
+        return Outcome(failure.status, _storable(str(failure)))
+    return Outcome("ok", mean=mean, warnings=warnings(), setting=context.winner(names))
+
+
+def _changes(title: str) -> list[str]:
+    return [
+        _storable(
+            f"{file.path.name} changed during the run, so its results may come from two versions. Repeat the "
+            "command to replace them."
+        )
+        for file in _watched.get(title, ())
+        if not file.is_unchanged()
+    ]
 
 
 def score(sample: Sample, values: Any) -> Outcome:

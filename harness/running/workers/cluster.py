@@ -7,6 +7,7 @@ from collections import deque
 from collections.abc import Callable, Generator, Iterator
 from concurrent.futures import CancelledError
 from contextlib import suppress
+from dataclasses import replace
 from importlib.util import find_spec
 from itertools import islice
 from queue import Empty, SimpleQueue
@@ -40,7 +41,7 @@ def run_on_cluster(
     try:
         if job.prover:
             client.subscribe_topic(run, lambda event: console.proving(*event[1]))
-        yield from _exchange(client, run, pickle.dumps(job), tasks, console.say)
+        yield from _exchange(client, run, _pickled(job), tasks, console.say)
     except KilledWorker as error:
         raise ConnectionError(
             f"{error.allowed_failures + 1} workers of the cluster at {address} died in turn while they held the "
@@ -56,6 +57,12 @@ def run_on_cluster(
             with suppress(OSError):
                 client.run(release, run, on_error="ignore", callback_timeout=5)
         client.close()
+
+
+def _pickled(job: Job) -> bytes:
+    """It goes with every batch, and so leaves the listings of --means behind."""
+    steps = {label: replace(step, given=None) for label, step in job.steps.items()}
+    return pickle.dumps(replace(job, steps=steps))
 
 
 def _exchange(

@@ -107,4 +107,11 @@ def checked_job(pickled: bytes) -> Job:
     for module, checksum in {pair for code in job.all_code for pair in code.modules.items()}:
         if (source := read_source(module)) is None or source.checksum != checksum:
             raise ValueError(f"on a Dask worker, the code of {module} is missing or different; {advice}")
+    steps = filter(None, [*job.steps.values(), job.search])
+    for file, title in {file: step.title for step in steps for file in step.bundle.watched}.items():
+        if not file.is_unchanged():
+            raise ValueError(
+                f"on a Dask worker, {file.path} is missing or different. {title} needs it, and programs and "
+                "declared files are not sent; put it at that path on every machine"
+            )
     return job

@@ -121,7 +121,9 @@ class WorkerProcess:
             self._process.wait(1)
         self.close()
         outcome = (
-            overrun if self._timed_out else Outcome("crashed", ending("the process", self._process.returncode), seconds)
+            overrun
+            if self._timed_out
+            else Outcome("crashed", ending("the process", self._process.returncode), seconds)
         )
         return outcome._replace(message="\n".join([*self._last_words, outcome.message]))
 

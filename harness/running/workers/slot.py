@@ -33,6 +33,7 @@ from harness.running.workers import child
 from harness.running.workers.process import WorkerProcess
 from harness.running.workers.racing import GRACE_SECONDS, race_outcome
 from harness.running.workers.stopwatch import COMPILING, LONGEST_PAUSE
+from heuristics.programs import Supervision, start_up_limit
 
 START_UP_SECONDS = 10.0
 _ROUND_SECONDS = 0.05
@@ -67,6 +68,9 @@ class Slot:
         self._name, self._finished = uuid.uuid4().hex, 0
         self._job = job
         self._time_limit = math.inf if job.probing else job.request.time_limit
+        self._supervision = Supervision(
+            math.inf, start_up_limit(self._time_limit if job.request.timeout else None)
+        )
         self._abandoned = abandoned
         self._console = console
         self._environment = {**environment, **dict.fromkeys(_THREAD_LIMITS, "1"), "PYTHONHASHSEED": "0"}
@@ -138,11 +142,19 @@ class Slot:
         return BoundResult(outcome, start is not None)
 
     def _run_step(self, step: Step, tasks: Sequence[Task]) -> Iterator[tuple[Task, Outcome]]:
+        if tasks and step.label in tasks[0].given:
+            return self._scored(tasks, (task.given[step.label] for task in tasks), math.inf)
         function, limit = child.probe if self._job.probing else child.average, self._time_limit
         if step.label == OWN_SEARCH:  # A tight limit is meant for the algorithms, not for their reference.
             limit = max(limit, duration("timeout", DEFAULT_TIMEOUT))
-        calls = [(step.title, task.sample, task.seed) for task in tasks]
+        more = () if self._job.probing else (self._supervision._replace(seconds=limit),)
+        calls = [(step.title, task.sample, step.seed(task), *more) for task in tasks]
         outcomes = self._call(function, calls, limit, step, lambda: self._prepare(step, tasks[0], limit))
+        return self._scored(tasks, outcomes, limit)
+
+    def _scored(
+        self, tasks: Sequence[Task], outcomes: Iterator[Outcome], limit: float
+    ) -> Iterator[tuple[Task, Outcome]]:
         unscored = []
         for task, outcome in zip(tasks, outcomes, strict=True):
             if outcome.mean is None:
@@ -152,7 +164,8 @@ class Slot:
         answers = [(task.sample, outcome.mean) for task, outcome in unscored]
         scores = self._call(child.score, answers, limit + START_UP_SECONDS)
         for (task, outcome), scored in zip(unscored, scores, strict=True):
-            yield task, scored._replace(seconds=outcome.seconds, warnings=outcome.warnings)
+            answer = outcome._replace(mean=scored.mean, cost=scored.cost)
+            yield task, answer._replace(status=scored.status, message=scored.message)
 
     def _races(self, step: Step) -> bool:
         return self._job.request.anytime is not None and step is not self._job.search
@@ -161,7 +174,10 @@ class Slot:
         seconds = self._job.request.equal_time or 0.0
         limit = seconds + GRACE_SECONDS
         for task in tasks:
-            trace, call = list[Outcome](), (step.title, task.sample, task.seed, seconds)
+            trace, call = (
+                list[Outcome](),
+                (step.title, task.sample, step.seed(task), self._supervision, seconds),
+            )
             prepare = partial(self._prepare, step, task, limit)
             (ending,) = self._call(child.average, [call], limit, step, prepare, trace.append)
             scores = self._call(child.score, [(task.sample, sent.mean) for sent in trace], math.inf)

@@ -86,6 +86,17 @@ class Stopwatch:
             self.resume(reading)
 
     @contextmanager
+    def stopped(self) -> Iterator[None]:
+        """A pause in which the algorithm can do nothing towards a mean, such as before a program has its sample."""
+        reading = self.stop()
+        self._report(PAUSED, None)
+        try:
+            yield
+        finally:
+            self._report(RESUMED, reading)
+            self.resume(reading)
+
+    @contextmanager
     def paused(self, module: str) -> Iterator[None]:
         """A pause to import a module, or to compile one of its kernels. Only the main thread can stop the clock."""
         if self._origin is None or threading.current_thread() is not threading.main_thread():

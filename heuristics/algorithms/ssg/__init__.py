@@ -93,7 +93,7 @@ class StochasticSubgradient(IterativeMean):
                 done += stop - first
                 if context.listening:
                     lane = int(descents.scored.argmin())
-                    context.offer(descents.best[lane], descents.scored[lane] / k, lane % len(steps))
+                    context.offer(descents.best[lane], descents.scored[lane] / k, lane)
                     context.advance(done / total, len(steps))
         return descents.best[: len(steps)]
 
