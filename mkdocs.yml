@@ -59,6 +59,7 @@ nav:
       - docs/algorithms.md
   - Benchmarking:
       - docs/plugins.md
+      - docs/programs.md
       - docs/suites.md
       - docs/ucr-archive.md
       - docs/running.md

@@ -6,11 +6,16 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from exact import __version__ as __version__
     from harness.averaging import mean
-    from harness.pipeline import run
+    from harness.pipeline import export, run
 
-__all__ = ["mean", "run"]
+__all__ = ["export", "mean", "run"]
 
-_HOMES = {"mean": "harness.averaging", "run": "harness.pipeline", "__version__": "exact"}
+_HOMES = {
+    "export": "harness.pipeline",
+    "mean": "harness.averaging",
+    "run": "harness.pipeline",
+    "__version__": "exact",
+}
 
 
 def __getattr__(name: str) -> Any:

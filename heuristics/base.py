@@ -283,7 +283,7 @@ def length_under_window(algorithm: MeanAlgorithm, sample: Sample) -> int | None:
 def setting_names(algorithm: MeanAlgorithm) -> list[str]:
     """Each of its settings by the fields that vary between them, as in "start=mean:step=0.1"."""
     settings = [
-        {name: format_value(value) for name, value in sorted(setting.parameters().items())}
+        {name: format_value(getattr(setting, name)) for name in sorted(setting.fields())}
         for setting in algorithm.settings()
     ]
     varying = [

@@ -3,6 +3,7 @@
 import traceback
 from collections.abc import Callable
 from dataclasses import dataclass
+from textwrap import indent
 from typing import Any
 
 import cloudpickle
@@ -11,6 +12,8 @@ import numpy as np
 from exact import Sample
 from heuristics.base import MeanAlgorithm, NotApplicable
 from heuristics.calling import mean_of
+from heuristics.programs import Program
+from heuristics.programs.text import sample_text
 
 _RISE = [0.0, 1.0, 3.0, 2.0, 0.5]
 _FALL = [2.5, 3.0, 1.0, 0.0, 0.5]
@@ -35,7 +38,8 @@ def _repeats(algorithm: MeanAlgorithm, series: Any, weights: Any) -> None:
     """Compares every setting, since the best one alone may be one that draws no random numbers."""
     first, second = (list(algorithm.candidates(Sample(series, weights), 0)) for _ in range(2))
     if len(first) != len(second) or not all(map(np.array_equal, first, second)):
-        raise ValueError("two calls differ: draw random numbers from `rng` alone, and keep no state")
+        source = "the sample's seed" if isinstance(algorithm, Program) else "`rng`"
+        raise ValueError(f"two calls differ: draw random numbers from {source} alone, and keep no state")
 
 
 def _travels(algorithm: MeanAlgorithm, series: Any, weights: Any) -> None:
@@ -62,6 +66,12 @@ class Check:
         except NotApplicable:
             raise
         except (Exception, SystemExit) as error:
+            if isinstance(algorithm, Program):
+                sample = Sample(self.series, self.weights, window=self.window)
+                text = indent(sample_text(sample, np.random.default_rng(0)), "    ").rstrip()
+                raise CheckFailure(
+                    f"{algorithm.label} fails the check '{self.name}': {error}\n  input:\n{text}"
+                ) from error
             arguments = repr(self.series) + ("" if self.weights is None else f", weights={self.weights}")
             arguments += "" if self.window is None else f", window={self.window}"
             place = traceback.extract_tb(error.__traceback__)[-1]

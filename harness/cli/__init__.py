@@ -9,7 +9,7 @@ from typing import Annotated
 import typer
 
 import harness
-from harness.cli import check, compare, listing, mean, new, report, run, study
+from harness.cli import check, compare, export, listing, mean, new, report, run, study
 from harness.console import discard_output, ignoring_closed_pipes, warn
 
 _NEED_KERNELS = ("run", "mean", "study", "check")
@@ -18,6 +18,7 @@ _OBJECTS_BETWEEN_COLLECTIONS = 100_000
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
 app.command()(run.run)
+app.command()(export.export)
 app.command()(mean.mean)
 app.command()(report.report)
 app.command()(compare.compare)

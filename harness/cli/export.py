@@ -46,6 +46,6 @@ def export(
     """Write samples as text, for a method that runs elsewhere. `harness run --means` scores its means."""
     request = request_from(locals())
 
-    from harness.pipeline.export import export_request
+    from harness.pipeline.exporting import export_request
 
     export_request(request)

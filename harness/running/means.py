@@ -48,9 +48,12 @@ class MeansFolder:
         self._path, self._files = path, dict[str, list[Path]]()
         for file in sorted(path.iterdir()):
             stem = file.name.partition(".")[0]
-            if SAMPLE_ID.fullmatch(stem) and file.is_file() and file.suffix != ".log":
-                if not is_sample_file(file):
-                    self._files.setdefault(stem, []).append(file)
+            if (
+                SAMPLE_ID.fullmatch(stem)
+                and file.is_file()
+                and not (file.suffix == ".log" or is_sample_file(file))
+            ):
+                self._files.setdefault(stem, []).append(file)
         if not self._files:
             raise ValueError(
                 f"{path} holds no mean. Name each after its sample from `harness export`: the mean of ID.txt "

@@ -27,7 +27,7 @@ from harness.running.job import BEYOND_PRECISION, NO_ROOM, OUT_OF_REACH, Outcome
 from harness.running.workers.internals import wrap_compilation, wrap_imports
 from harness.running.workers.program_clock import ProgramClock
 from harness.running.workers.stopwatch import Stopwatch
-from heuristics import NotApplicable, Program
+from heuristics import MeanAlgorithm, NotApplicable, Program
 from heuristics.anytime import Clock, race
 from heuristics.base import in_context, setting_names
 from heuristics.calling import mean_of, warnings_of
@@ -40,6 +40,7 @@ _WARM_UP_LENGTH, _WARM_UP_SECONDS = 8, 1.0
 _QUICKLY_SCORED = 10**8
 _MESSAGE_LIMIT = 20_000
 _loaded: dict[str, Any] = {}
+_setting_names: dict[str, list[str]] = {}
 _watched: dict[str, tuple[WatchedFile, ...]] = {}
 _answers: dict[int, IO[bytes]] = {}  # By process id, so that a fork has none.
 
@@ -76,6 +77,8 @@ def serve() -> None:
 
 def load(title: str, bundle: CodeBundle) -> Outcome:
     _loaded[title], _watched[title] = bundle.unpack(), bundle.watched
+    if isinstance(_loaded[title], MeanAlgorithm):
+        _setting_names[title] = setting_names(_loaded[title])
     _changes(title)  # Reads the files now, while no time limit runs.
     return Outcome("ok")
 
@@ -111,7 +114,7 @@ def average(
     advice = [_storable(warning) for warning in warnings_of(algorithm, sample.copy())]
     reading = _stopwatch.stop()
     advice += _changes(title)
-    names, context = setting_names(algorithm), SettingsContext()
+    names, context = _setting_names.get(title, [""]), SettingsContext()
     clock: Clock = _stopwatch
     if isinstance(algorithm, Program):
         clock = ProgramClock(_stopwatch, seconds)
