@@ -6,14 +6,16 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from harness.arguments import Named
 from harness.console import warn
 from harness.pipeline.sweeps import expand
 from harness.request import NO_REFERENCE, Request
 from harness.running.commands import INSTANCES, as_json, expression
 from harness.running.job import OWN_SEARCH, Job, Step
+from harness.running.means import means_step
 from harness.running.plan import plan_job, plan_step
 from harness.suites.suite import Suite
-from heuristics import MeanAlgorithm
+from heuristics import MeanAlgorithm, Program
 from heuristics.calling import obeys_window
 from heuristics.plugins import PLUGIN_MODULE_PREFIX, home_of
 from heuristics.reference import ReferenceSearch
@@ -45,8 +47,11 @@ def job_for(request: Request) -> Job:
         named = _options_for(algorithm, given, request)
         return plan_step(algorithm.label, algorithm, _combined([named], shared))
 
-    for given in request.algos:
-        algorithm = resolve(given, registry)
+    for name, _ in (*request.program, *request.means):
+        if name in registry.algorithms:
+            raise ValueError(f"the name {name!r} is that of an algorithm; give a program or means another")
+    for given in (*request.algos, *request.program):
+        algorithm = Program(*given) if isinstance(given, Named) else resolve(given, registry)
         asked.append(_options_for(algorithm, given, request))
         steps.append(plan(algorithm, given))
     for given in request.sweep:
@@ -69,7 +74,12 @@ def job_for(request: Request) -> Job:
 
 def with_means(job: Job, suite: Suite) -> Job:
     """The job with a step for each folder of means. A given mean is the same every time, so none is repeated."""
-    return job
+    steps, shared = dict(job.steps), _shared_options(job.request, job.search)
+    for named in job.request.means:
+        if named.name in steps:
+            raise ValueError(f"{named.name!r} is given twice; algorithms that differ need different names")
+        steps[named.name] = means_step(*named, suite, _combined([{"means": [str(named)]}], shared))
+    return replace(job, steps=steps)
 
 
 def _are_same(step: Step, other: Step) -> bool:
@@ -161,6 +171,8 @@ def resolve(given: Any, registry: Registry) -> MeanAlgorithm:
 def _options_for(algorithm: MeanAlgorithm, given: Any, request: Request) -> dict[str, Any]:
     """The keywords of `harness.run` that ask for this algorithm again."""
     cls = type(algorithm)
+    if cls is Program:
+        return {"program": [str(given)]} if isinstance(given, Named) else {INSTANCES: [repr(algorithm)]}
     if not isinstance(given, str) and default_registry().algorithms.get(cls.name) is not cls:
         pins = [
             f"{name}={values[0] if len(values) == 1 else list(values)!r}"
