@@ -1,6 +1,21 @@
 """Averages one data set, for `harness.mean` and for the command `harness mean`."""
 
 from harness.averaging.api import mean
-from harness.averaging.average import AlgorithmFailed, Average, Interrupted, TimeAxisMean, TimeAxisWarning
+from harness.averaging.average import (
+    AlgorithmFailed,
+    Average,
+    Interrupted,
+    PooledClassesWarning,
+    TimeAxisMean,
+    TimeAxisWarning,
+)
 
-__all__ = ["AlgorithmFailed", "Average", "Interrupted", "TimeAxisMean", "TimeAxisWarning", "mean"]
+__all__ = [
+    "AlgorithmFailed",
+    "Average",
+    "Interrupted",
+    "PooledClassesWarning",
+    "TimeAxisMean",
+    "TimeAxisWarning",
+    "mean",
+]

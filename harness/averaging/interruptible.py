@@ -27,6 +27,8 @@ LONG_SECONDS = 2.0
 _TICK_SECONDS = 0.1
 # After Ctrl-C, this much time is left for finishing what was asked for.
 _GRACE_SECONDS = 1.0
+# Work that is told of Ctrl-C gets this long to come out of its kernel and put down what it has found.
+_HANDOVER_SECONDS = 0.5
 _THREAD_NAME = "harness.mean"
 
 
@@ -46,7 +48,13 @@ class StepRunner:
         self._deadline = min(self._deadline, time.monotonic() + _GRACE_SECONDS)
 
     def run(
-        self, task: str, work: Callable[[Report], Value], expected: float | None = None, at_most: bool = False
+        self,
+        task: str,
+        work: Callable[[Report], Value],
+        expected: float | None = None,
+        *,
+        at_most: bool = False,
+        hands_over: bool = False,
     ) -> Value:
         """The result of `work`, or its exception, or KeyboardInterrupt.
 
@@ -55,6 +63,7 @@ class StepRunner:
             work: The step. It is given the function through which it reports.
             expected: Its estimated seconds, which are announced first if they are many.
             at_most: Whether `expected` is a budget that the step may not need in full.
+            hands_over: Whether the step saves its findings on a KeyboardInterrupt, and is worth a short wait.
         """
         if time.monotonic() >= self._deadline:
             raise KeyboardInterrupt
@@ -73,7 +82,10 @@ class StepRunner:
                     show(step.describe())
             except BaseException:
                 self.hurry()
-                step.abandon()
+                # Threading ends quietly on SystemExit, wherever that arrives.
+                step.abandon(KeyboardInterrupt if hands_over else SystemExit)
+                if hands_over and step.thread.is_alive():
+                    step.thread.join(_HANDOVER_SECONDS)
                 raise
         return step.outcome.result()
 
@@ -92,7 +104,8 @@ class _Step(event.Listener):
             target=contextvars.copy_context().run, args=(self._perform, work), name=_THREAD_NAME, daemon=True
         )
         self._task, self._expected, self._began = task, expected, time.monotonic()
-        self._progress, self._remark, self._abandoned = 0.0, "", False
+        self._progress, self._remark = 0.0, ""
+        self._ending: type[BaseException] | None = None
         self._compilations, self._working_since = 0, (self._began, 0.0)
 
     def describe(self) -> str:
@@ -110,13 +123,13 @@ class _Step(event.Listener):
         done = f"{min(math.floor(100 * self._progress), 99)} % done after {spent}"
         return f"{self._task}: {done}, up to about {duration_text(max(1, round(left)))} left{remark}"
 
-    def abandon(self) -> None:
+    def abandon(self, ending: type[BaseException]) -> None:
         """Pass Ctrl-C on to the thread, which ends as soon as it is back in Python."""
-        self._abandoned = True
         if self.thread.ident is not None and not self.outcome.done():
             ctypes.pythonapi.PyThreadState_SetAsyncExc(
-                ctypes.c_ulong(self.thread.ident), ctypes.py_object(SystemExit)
+                ctypes.c_ulong(self.thread.ident), ctypes.py_object(ending)
             )
+        self._ending = ending  # Only now, or the second exception could arrive while the first is handled.
 
     def on_start(self, _: event.Event) -> None:
         self._compilations += 1
@@ -133,6 +146,6 @@ class _Step(event.Listener):
                 self.outcome.set_exception(error)
 
     def _report(self, progress: float, remark: str) -> None:
-        if self._abandoned:  # The compiler's callbacks can swallow the exception that `abandon` sends.
-            raise SystemExit
+        if self._ending:  # The compiler's callbacks can swallow the exception that `abandon` sends.
+            raise self._ending
         self._progress, self._remark = min(progress, 1.0), remark

@@ -1,5 +1,6 @@
 """A mean with its spread, drawn over the series that it averages."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -8,9 +9,7 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
 
-from exact import Mean, Sample
 from exact.arrays import Floats, Integers
-from harness.escaping import figure_text
 from harness.report.drawing import house_style, new_figure
 from harness.report.palette import COLOURS
 from harness.time_axis import Curve
@@ -27,15 +26,19 @@ _BAND: dict[str, Any] = {"color": COLOURS[0], "alpha": 0.3, "linewidth": 0}
 
 @house_style()
 def mean_figure(
-    sample: Sample, shown: Mean, curve: Curve, name: str, verdict: str, on_time_axis: bool
+    series: Sequence[Floats], curve: Curve, heading: Sequence[str], on_time_axis: bool, restored: bool
 ) -> Figure:
-    """A panel for each channel. Of very many inputs or channels, the figure says how many are drawn."""
+    """A panel for each channel. Of very many inputs or channels, the figure says how many are drawn.
+
+    The lines of the `heading` are escaped already. A mean that is `restored` to the original units has a spread
+    that leaves out the series' differences in level and size.
+    """
     times, values, spread = curve
-    most = _MOST_INPUTS if max(sample.lengths) <= 2 * _STRETCHES else _MOST_LONG_INPUTS
-    series = sample.series
-    drawn = [series[round(index)] for index in np.linspace(0, sample.k - 1, min(sample.k, most))]
+    count, channels = len(series), values.shape[1]
+    most = _MOST_INPUTS if max(map(len, series)) <= 2 * _STRETCHES else _MOST_LONG_INPUTS
+    drawn = [series[round(index)] for index in np.linspace(0, count - 1, min(count, most))]
     opacity = max(0.15, min(0.9, 1.5 / len(drawn) ** 0.5))
-    panels, length = min(sample.dim, _MOST_CHANNELS), len(shown.values)
+    panels, length = min(channels, _MOST_CHANNELS), len(times) if on_time_axis else len(times) // 2
     width, marker = 1.8 if length <= _STRETCHES / 2 else 0.8, "o" if length <= 30 else ""
 
     figure = new_figure(2.35 + 1.05 * panels)
@@ -53,23 +56,19 @@ def mean_figure(
         axes.fill_between(times[kept], (line - reach)[kept], (line + reach)[kept], zorder=2, **_BAND)
         kept = _extremes(line)
         axes.plot(times[kept], line[kept], color=COLOURS[0], linewidth=width, marker=marker, zorder=3)
-        axes.set_ylabel(f"Channel {channel + 1} of {sample.dim}" if sample.dim > 1 else "Value")
+        axes.set_ylabel(f"Channel {channel + 1} of {channels}" if channels > 1 else "Value")
         axes.grid(False)
     remark = "" if on_time_axis else " (each point of the mean spans the steps that it is aligned with)"
     column[-1].set_xlabel(f"Time step of the inputs{remark}")
     column[-1].xaxis.set_major_locator(MaxNLocator(integer=True, steps=[1, 2, 5, 10], min_n_ticks=1))
-    facts = [f"length {length:,}", f"cost {shown.cost:.6g}"]
-    facts += [] if sample.window is None else [f"window {sample.window:,}"]
-    title = f"{figure_text(name, 50)}{' on the time axis' if on_time_axis else ''}: {', '.join(facts)}"
-    origin = f"Made from: {verdict}" if on_time_axis else verdict
-    column[0].set_title(f"{title}\n{figure_text(origin, 100)}")
+    column[0].set_title("\n".join(heading))
     figure.align_ylabels()
 
-    inputs = f"{sample.k:,} input series" + (f" ({len(drawn)} drawn)" if len(drawn) < sample.k else "")
+    inputs = f"{count:,} input series" + (f" ({len(drawn)} drawn)" if len(drawn) < count else "")
     legend = {
         inputs: Line2D([], [], color=_INPUT_COLOUR, linewidth=0.7),
         "Mean": Line2D([], [], color=COLOURS[0], linewidth=1.8),
-        "Mean ± the spread of the aligned points": Patch(**_BAND),
+        f"Mean ± the spread {'in shape alone' if restored else 'of the aligned points'}": Patch(**_BAND),
     }
     figure.legend(list(legend.values()), list(legend), loc="outside lower center", ncols=3)
     return figure

@@ -24,7 +24,7 @@ class MeanRequest:
     Attributes:
         solver_first: Whether the exact solver is tried.
         algorithm: What runs if the solver is not tried or is out of reach; None if only the solver will do.
-        weights, start: As they were given. They are checked once the series are known.
+        weights, start, score: As they were given. They are checked once the series are known.
         budget: For the exact solver.
         proof: The budget for the lower bound, or None if no bound is wanted.
     """
@@ -44,6 +44,9 @@ class MeanRequest:
         plugin: Any,
         exact_seconds: Any,
         exact_memory: Any,
+        each_class: Any,
+        score: Any,
+        original_units: Any,
     ) -> None:
         length = None if length is None else check.whole_number("length", length)
         if length is not None and length > LONGEST_MEAN:
@@ -54,6 +57,10 @@ class MeanRequest:
         as_radius(window, 1)
         if isinstance(only_class, bool) or not isinstance(only_class, str | numbers.Real | None):
             raise ValueError(f"only_class takes one label, not {only_class!r}")
+        self.each_class = check.switch("each_class", each_class)
+        if self.each_class and only_class is not None:
+            raise ValueError("--each-class averages every class and --class only one; give one of them")
+        self.score, self.original_units = score, check.switch("original_units", original_units)
         only_exact = isinstance(algo, str) and algo in (EXACT, EXACT_AS_ALGORITHM)
         if only_exact and start is not None:
             raise ValueError("the exact solver takes no start; leave out --start, or choose another --algo")

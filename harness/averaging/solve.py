@@ -6,6 +6,7 @@
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import replace
+from typing import NamedTuple
 
 import exact
 import heuristics
@@ -14,11 +15,22 @@ from exact.budget import BeyondPrecision
 from exact.compiling import require_compiler
 from exact.memory import NotEnoughMemory, available_memory, granted_memory
 from exact.quantities import duration_text, size_text
-from exact.solver import expected_effort
-from harness.averaging.average import AlgorithmFailed, Average, Interrupted, misplacement
-from harness.averaging.inputs import choose_sample, starting_values
-from harness.averaging.interruptible import Report, StepRunner
+from exact.solver import expected_effort, mean_length
+from harness.averaging.average import (
+    AlgorithmFailed,
+    Average,
+    Interrupted,
+    PooledClassesWarning,
+    in_original_units,
+    misplacement,
+)
+from harness.averaging.classes import Selection, about_class, errors_naming, select
+from harness.averaging.inputs import GivenMean, given_means
+from harness.averaging.interruptible import Report, StepRunner, Value
 from harness.averaging.mean_request import EXACT, EXACT_AS_ALGORITHM, FALLBACK, MeanRequest
+from harness.averaging.scoring import GIVEN, compared, scored
+from harness.averaging.weak_bound import weak_bound
+from harness.files.cells import abridged, quoted
 from harness.files.dataset import Dataset
 from harness.formatting import percent_above, percent_text
 from harness.tolerance import check_cost, is_below
@@ -33,49 +45,90 @@ _START_FRACTION = 0.25
 _CERTIFY = "certify"
 
 
-class MeanSolver:
-    """The work on one data set, with the best mean and the best bound so far.
+class _TooSlow(ValueError):
+    """The fallback would take too long for a method that was not asked for."""
 
-    Args:
-        say: Is told how many series the class has, why the solver was not used, or that the start was not needed.
+
+class Messages(NamedTuple):
+    """Where the work's remarks go.
+
+    Attributes:
+        say: Is told how many series a class has, why the solver was not used, or what became of the start.
         warn: Is told what speaks against the data, the mean or the bound.
+    """
+
+    say: Callable[[str], None]
+    warn: Callable[[str | Warning], None]
+
+
+def solvers_for(
+    dataset: Dataset, request: MeanRequest, runner: StepRunner, messages: Messages
+) -> list["MeanSolver"]:
+    """A solver for each mean that is wanted. What can be refused for any class is refused now, before all work."""
+    require_compiler()
+    for warning in dataset.warnings:
+        messages.warn(warning)
+    selections = select(dataset, request)
+    starts = given_means("--start", request.start, selections, request)
+    scores = given_means("--score", request.score, selections, request)
+    solvers = [
+        MeanSolver(dataset.description, selection, start, score, request, runner, messages)
+        for selection, start, score in zip(selections, starts, scores, strict=True)
+    ]
+    if pooled := selections[0].pooled:
+        messages.warn(
+            PooledClassesWarning(
+                f"the series of {len(pooled):,} classes ({abridged(list(map(quoted, pooled)))}) are averaged "
+                "together, and their mean may resemble none of them. --each-class gives the mean of each."
+            )
+        )
+    return solvers
+
+
+class MeanSolver:
+    """The work on one mean, with the best mean and the best bound so far.
+
+    Attributes:
+        label: The class that is averaged, if any.
+        to_score: The user's own mean, if that is to be the result.
     """
 
     def __init__(
         self,
-        dataset: Dataset,
+        read: str,
+        selection: Selection,
+        start: GivenMean | None,
+        to_score: GivenMean | None,
         request: MeanRequest,
         runner: StepRunner,
-        say: Callable[[str], None],
-        warn: Callable[[str], None],
+        messages: Messages,
     ) -> None:
-        self._read, self._request = dataset.description, request
-        self._runner, self._say, self._warn = runner, say, warn
-        for warning in dataset.warnings:
-            warn(warning)
-        self._sample = choose_sample(dataset, request.only_class, request.weights, request.window)
-        if request.only_class is not None:
-            say(f"Class {request.only_class} has {self._sample.k} of them.")
-        self._start = None if request.start is None else starting_values(request.start, self._sample)
+        self.label, self.to_score = selection.label, to_score
+        self._read, self._selection, self._sample = read, selection, selection.sample
+        self._start = None if start is None else start.values
+        self._request, self._runner, self._say, self._messages = request, runner, messages.say, messages
+        self._one_of = selection.label if request.each_class else None
+        self._given: Average | None = None
         self._best: Average | None = None
+        self._found: CertifiedMean | None = None
         self._bound = 0.0
+        with errors_naming(self._one_of):
+            self._check()
 
     def solve(self) -> Average:
         """The mean, with its bound if one was asked for. Ctrl-C raises Interrupted, with the best so far."""
-        require_compiler()
-        average = None
+        if self.label is not None:
+            self._say(f"Class {self.label} has {self._sample.k} of them.")
+        if self._request.start is not None and self._start is None:
+            self._say("--start has no mean for this class, so it starts afresh.")
         try:
-            average = self._mean()
-            if self._request.proof is None:
-                return average
-            if average.optimal:
-                return replace(average, verdict=f"{average.verdict}, proven optimal")
-            found = self._certify(average, self._request.proof)
-            return self._bounded(average) if found is None else self._certified(average, found)
+            with errors_naming(self._one_of):
+                return self._result(self._search())
         except KeyboardInterrupt:
             self._runner.hurry()
-            best = self._best if average is None else replace(self._bounded(average), interrupted=True)
-            raise Interrupted(best) from None
+            if self._best is None and self._given is None:
+                raise Interrupted(None) from None
+            raise Interrupted(replace(self._result(self._best), interrupted=True)) from None
         except MemoryError:
             room, limit = available_memory()
             raise NotEnoughMemory(
@@ -83,19 +136,65 @@ class MeanSolver:
                 "Shorter series or a narrow --window need less."
             ) from None
 
+    def _check(self) -> None:
+        request, sample = self._request, self._sample
+        if request.score is not None:
+            if self.to_score is None:
+                raise ValueError("--score has no mean for this class; --class scores one class alone")
+            own = len(self.to_score.values)
+            if (length := mean_length(sample, request.length)) not in (None, own):
+                raise ValueError(
+                    f"the given mean has length {own:,}, but the means to compare it with have length {length:,}. "
+                    f"Give --length {own} to compare it with means of its own length"
+                )
+        if request.each_class and request.solver_first and (request.score is None or not request.algorithm):
+            try:
+                expected_effort(sample, request.length, request.budget)
+            except (exact.OutOfReach, NotEnoughMemory) as refusal:
+                self._reason_for_fallback(refusal)
+
+    def _search(self) -> Average | None:
+        """The best that we find and prove. It is None if there is a mean to score and no search is affordable."""
+        if (to_score := self.to_score) is not None:
+            mean = self._step(
+                "Scoring the given mean", lambda _: scored(to_score, self._sample, self._request, self._warn)
+            )
+            self._given = self._average(mean, GIVEN, "Given mean")
+        try:
+            average = self._mean()
+        except _TooSlow as refusal:
+            if self._given is None:
+                raise
+            self._warn(f"the given mean is compared with no other, since {refusal}")
+            return None
+        if self._request.proof is None:
+            return average
+        if average.optimal:
+            return replace(average, verdict=f"{average.verdict}, proven optimal")
+        try:
+            return self._certify(average, self._request.proof)
+        except KeyboardInterrupt:
+            self._best = self._certified(average)
+            raise
+
+    def _result(self, found: Average | None) -> Average:
+        """What we found, or the user's mean measured against that, with its class and in the units asked for."""
+        average = found if self._given is None else compared(self._given, found, self._warn)
+        assert average is not None
+        selection = self._selection
+        average = replace(average, label=selection.label, pooled=selection.pooled)
+        if selection.scales is None:
+            return average
+        average = replace(average, normalised=average.values, scale=selection.scale)
+        return in_original_units(average, selection.scales) if self._request.original_units else average
+
     def _mean(self) -> Average:
-        request, algorithm = self._request, self._request.algorithm
-        if request.solver_first:
+        algorithm = self._request.algorithm
+        if self._request.solver_first:
             try:
                 return self._exact_mean()
             except (exact.OutOfReach, NotEnoughMemory) as refusal:
-                reason = str(refusal)
-                if isinstance(refusal, exact.OutOfReach) and not isinstance(refusal, BeyondPrecision):
-                    reason = f"{refusal.reason} --exact-seconds and --exact-memory raise the budget."
-                if algorithm is None:
-                    raise ValueError(reason) from None
-                self._refuse_hours(algorithm)
-                self._say(f"Using {algorithm.name}, since {reason}")
+                self._say(self._reason_for_fallback(refusal))
         assert algorithm is not None
         for warning in warnings_of(algorithm, self._sample):
             self._warn(warning)
@@ -105,6 +204,16 @@ class MeanSolver:
             own_length = any(setting.parameters()["length"] for setting in algorithm.settings())
             return replace(average, fixed_length=average.fixed_length or own_length)
         return self._average(mean, label, f"Mean by {label}, not proven optimal")
+
+    def _reason_for_fallback(self, refusal: ValueError) -> str:
+        """Raises a ValueError if there is no fallback, or if it would take hours."""
+        reason, algorithm = str(refusal), self._request.algorithm
+        if isinstance(refusal, exact.OutOfReach) and not isinstance(refusal, BeyondPrecision):
+            reason = f"{refusal.reason} --exact-seconds and --exact-memory raise the budget."
+        if algorithm is None:
+            raise ValueError(reason) from None
+        self._refuse_hours(algorithm)
+        return f"Using {algorithm.name}, since {reason}"
 
     def _exact_mean(self) -> Average:
         sample, length, budget = self._sample, self._request.length, self._request.budget
@@ -121,7 +230,7 @@ class MeanSolver:
 
             return exact.mean(sample, length=length, budget=budget, progress=progress)
 
-        mean = self._runner.run("Solving exactly", solve, seconds)
+        mean = self._step("Solving exactly", solve, seconds)
         if self._start is not None:
             self._say("The start was not needed, since the exact solver is within reach.")
         if self._best is not None:
@@ -147,7 +256,7 @@ class MeanSolver:
             )
 
         try:
-            return self._runner.run(f"Running {label}", run, expected_seconds_of(algorithm, self._sample))
+            return self._step(f"Running {label}", run, expected_seconds_of(algorithm, self._sample))
         except NotApplicable as refusal:
             raise ValueError(f"{algorithm.name or label} does not apply here: {refusal}") from None
         except (MemoryError, NotEnoughMemory):
@@ -155,7 +264,7 @@ class MeanSolver:
         except Exception as error:
             raise AlgorithmFailed(f"{label} failed: {type(error).__name__}: {error}") from error
 
-    def _certify(self, average: Average, budget: Budget) -> CertifiedMean | None:
+    def _certify(self, average: Average, budget: Budget) -> Average:
         length = len(average.values) if average.fixed_length else None
         if (memory := granted_memory(budget.memory)) < budget.memory:
             self._warn(
@@ -164,7 +273,7 @@ class MeanSolver:
             )
             budget = Budget(budget.seconds, memory)
 
-        def prove(report: Report) -> CertifiedMean:
+        def prove(report: Report) -> None:
             def progress(fraction: float, bound: float) -> None:
                 self._bound = max(self._bound, bound)
                 percent = percent_above(average.cost, self._bound)
@@ -172,15 +281,31 @@ class MeanSolver:
                 report(fraction, f"cost {average.cost:.6g}{proven}")
 
             start = self._good_start(average, length, budget)
-            return exact.certify(self._sample, mean=start, length=length, budget=budget, progress=progress)
+            if (given := self._given) and given.cost < start.cost and length in (None, len(given.values)):
+                start = given
+            self._found = CertifiedMean(start.values, start.cost, 0.0, False)
+            try:
+                self._found = exact.certify(
+                    self._sample, mean=start, length=length, budget=budget, progress=progress
+                )
+            except KeyboardInterrupt as stop:
+                self._found = getattr(stop, "certified", self._found)
+                raise
 
         try:
-            return self._runner.run("Certifying the mean", prove, budget.seconds, at_most=True)
+            self._step("Certifying the mean", prove, budget.seconds, at_most=True, hands_over=True)
         except (MemoryError, NotEnoughMemory, exact.OutOfReach) as error:  # The mean is still worth having.
             self._warn(
                 f"the search for a lower bound ended early: {str(error) or 'there is too little memory.'}"
             )
-            return None
+            return self._certified(average)
+        assert self._found is not None
+        certified = self._certified(average)
+        if self._found.optimal:
+            return certified
+        return replace(
+            certified, weak_bound=weak_bound(self._sample, length, budget, self._bound, self._found.cost)
+        )
 
     def _good_start(self, average: Average, length: int | None, budget: Budget) -> Mean:
         """The search for the optimum prunes by the best mean known, and a chosen algorithm's may be poor."""
@@ -195,9 +320,12 @@ class MeanSolver:
                 return annealed if annealed.cost < average.cost else average
         return average
 
-    def _certified(self, average: Average, found: CertifiedMean) -> Average:
-        """The best mean, or that of an algorithm that the user chose, with what is proven about it."""
-        self._bound = found.lower_bound
+    def _certified(self, average: Average) -> Average:
+        """The best mean, or that of an algorithm that the user chose, with what is proven about it so far."""
+        if (found := self._found) is None:
+            return self._bounded(average)
+        self._bound = max(self._bound, found.lower_bound)
+        found = replace(found, lower_bound=self._bound)
         check_cost(self._sample, _CERTIFY, found.cost, bound=self._bound)
         average, origin = self._bounded(average), f"Mean by {average.method}"
         if is_below(found.cost, average.cost):
@@ -227,6 +355,15 @@ class MeanSolver:
             verdict = f"Interrupted; best mean so far, by {method}"
             self._best = replace(self._average(mean, method, verdict), interrupted=True)
 
+    def _step(
+        self, task: str, work: Callable[[Report], Value], expected: float | None = None, **how: bool
+    ) -> Value:
+        subject = "" if self._one_of is None else f" for class {quoted(self._one_of)}"
+        return self._runner.run(task + subject, work, expected, **how)
+
+    def _warn(self, text: str) -> None:
+        self._messages.warn(about_class(self._one_of, text))
+
     def _cost_so_far(self) -> str:
         return "" if self._best is None else f"cost so far {self._best.cost:.6g}"
 
@@ -234,7 +371,7 @@ class MeanSolver:
         sample = self._sample
         seconds = expected_seconds_of(algorithm, sample) or 0.0
         if seconds >= _LONGEST_FALLBACK_SECONDS:
-            raise ValueError(
+            raise _TooSlow(
                 f"{sample.k:,} series of up to {max(sample.lengths):,} points are past the exact solver's budget, "
                 f"and {algorithm.name} would take about {duration_text(seconds)}, which is past the limit of "
                 f"{duration_text(_LONGEST_FALLBACK_SECONDS)} for a method that was not asked for. Use fewer or "

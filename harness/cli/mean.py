@@ -44,12 +44,23 @@ def mean(
     only_class: Annotated[
         str | None, typer.Option("--class", metavar="LABEL", help="Average only the series of this class.")
     ] = None,
+    each_class: Annotated[
+        bool,
+        typer.Option(
+            "--each-class",
+            help="Average each class by itself. --out and --plot then write NAME_class_LABEL for each.",
+        ),
+    ] = False,
     window: Window = None,
     start: Annotated[
         Path | None,
         typer.Option(
             metavar="FILE", help="Start the algorithm from the series in this file, such as an --out."
         ),
+    ] = None,
+    score: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help="Say how good the mean in this file is: its cost and its error."),
     ] = None,
     certify: Certify = False,
     certify_seconds: CertifySeconds = None,
@@ -58,6 +69,13 @@ def mean(
         typer.Option(
             "--on-time-axis",
             help="Give the mean on the inputs' average time axis, with its own cost and its spread.",
+        ),
+    ] = False,
+    original_units: Annotated[
+        bool,
+        typer.Option(
+            "--original-units",
+            help="After --z-normalise, give the mean the series' average level and deviation back.",
         ),
     ] = False,
     out: Annotated[
@@ -78,12 +96,12 @@ def mean(
     reading: ReadOptions,
 ) -> None:
     """Average series: exactly where that is within reach, and otherwise with the algorithm anneal."""
-    from harness.averaging import AlgorithmFailed, Interrupted
+    from harness.averaging import AlgorithmFailed, Average, Interrupted
     from harness.averaging.interruptible import StepRunner
     from harness.averaging.mean_request import MeanRequest
-    from harness.averaging.solve import MeanSolver
+    from harness.averaging.solve import Messages, solvers_for
     from harness.cli.mean_output import MeanOutput, exit_interrupted
-    from harness.cli.mean_targets import check_targets
+    from harness.cli.mean_targets import Targets
     from harness.console import Console, warn
 
     request = MeanRequest(
@@ -99,24 +117,40 @@ def mean(
         plugin=plugin,
         exact_seconds=exact_seconds,
         exact_memory=exact_memory,
+        each_class=each_class,
+        score=score,
+        original_units=original_units,
     )
-    runner = StepRunner(Console())
-    output = MeanOutput(*check_targets(files, out, plot), as_json, on_time_axis, runner)
+    if score and out and out.suffix != ".json" and not on_time_axis:
+        raise ValueError(
+            "with --score, --out takes a .json file, since the mean would only be a copy of yours"
+        )
+    runner, targets = StepRunner(Console()), Targets(out, plot).checked(files)
+    output = MeanOutput(runner, as_json, on_time_axis, each_class, draws=plot is not None)
 
     dataset = read_dataset(files, reading)
     source = files[0].name if len(files) == 1 and files[0].is_file() else dataset.name
     output.say(f"Read {source}: {dataset.description}.")
-    try:
-        average = MeanSolver(dataset, request, runner, output.say, output.warn).solve()
-    except AlgorithmFailed as failure:
-        warn(str(failure), "error")
-        raise typer.Exit(1) from failure
-    except Interrupted as interruption:
-        if interruption.best is None:
-            output.say("Interrupted before there was any mean.")
-            exit_interrupted()
-        average = interruption.best
-    output.deliver(average, dataset.name)
+    solvers = solvers_for(dataset, request, runner, Messages(output.say, output.warn))
+    labels = [str(solver.label) for solver in solvers]
+    inputs = [*files, *{one.to_score.file for one in solvers if one.to_score and one.to_score.file}]
+    each = [one.checked(inputs) for one in (targets.of_classes(labels) if each_class else [targets])]
+    with output.delivering():
+        for done, (solver, own_targets) in enumerate(zip(solvers, each, strict=True)):
+            if runner.interrupted:
+                output.say(f"Interrupted, so {len(solvers) - done:,} more class(es) have no mean.")
+                break
+            try:
+                average: Average | None = solver.solve()
+            except AlgorithmFailed as failure:
+                warn(str(failure), "error")
+                raise typer.Exit(1) from failure
+            except Interrupted as interruption:
+                average = interruption.best
+            if average is None:
+                output.say("Interrupted before there was any mean.")
+            else:
+                output.deliver(average, dataset.name, own_targets, solver.to_score)
     if runner.interrupted:
         exit_interrupted()
 

@@ -5,25 +5,34 @@ import json
 import os
 from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from exact.arrays import Floats
+from harness.averaging.classes import class_paths
 from harness.files import source_paths
 from harness.report.files import write_atomically
 
 _DELIMITERS = {".csv": ",", ".tsv": "\t", ".txt": " "}
 
 
-def check_targets(
-    sources: Sequence[Path], out: Path | None, plot: Path | None
-) -> tuple[Path | None, Path | None]:
-    """The two paths, if they can be written. It is better to fail now than after the work."""
-    return (
-        out and _checked(sources, "--out", out, (*_DELIMITERS, ".npy", ".json")),
-        plot and _checked(sources, "--plot", plot, (".png", ".pdf")),
-    )
+class Targets(NamedTuple):
+    """Where one mean and its plot go."""
+
+    out: Path | None
+    plot: Path | None
+
+    def checked(self, sources: Sequence[Path]) -> "Targets":
+        """The two paths, if they can be written. It is better to fail now than after the work."""
+        return Targets(
+            self.out and _checked(sources, "--out", self.out, (*_DELIMITERS, ".npy", ".json")),
+            self.plot and _checked(sources, "--plot", self.plot, (".png", ".pdf")),
+        )
+
+    def of_classes(self, labels: Sequence[str]) -> list["Targets"]:
+        outs, plots = (class_paths(path, labels) if path else {} for path in self)
+        return [Targets(outs.get(label), plots.get(label)) for label in labels]
 
 
 def write_mean(path: Path, values: Floats, record: Mapping[str, Any]) -> None:

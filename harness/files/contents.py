@@ -13,6 +13,7 @@ from harness.files.cutting import pieces_by_points, pieces_by_time
 from harness.files.dataset import Dataset
 from harness.files.limits import check_shape
 from harness.files.read_options import BLANK, NONE, Layout, ReadOptions
+from harness.files.scale import Scale, z_normalised
 from harness.formatting import counted
 
 _MOST_WARNINGS = 5
@@ -53,6 +54,7 @@ class Contents:
         padded: How many series have lost padding.
         filled: How many values are interpolated.
         left_over: How many points are in no whole piece after cutting.
+        scales: What z-normalising took away from each series.
     """
 
     series: Sequence[Floats] | Floats
@@ -66,6 +68,7 @@ class Contents:
     padded: int = 0
     filled: int = 0
     left_over: int = 0
+    scales: Sequence[Scale] = ()
 
     def noting(self, *notes: str) -> "Contents":
         return replace(self, notes=[*self.notes, *notes])
@@ -98,9 +101,13 @@ def clean(contents: Contents, options: ReadOptions) -> Contents:
         raise ValueError("--cut blank is for tables with a time step a row")
     if options.cut not in (None, BLANK):
         contents, whole = _cut(whole, contents, options)
-    scaled = map(_z_normalised, whole) if options.z_normalise else whole
-    cleaned = [_frozen(steps[:, 0] if steps.shape[1] == 1 else steps) for steps in scaled]
-    return replace(contents, series=cleaned, padded=padded, filled=filled)
+    scales = []
+    if options.z_normalise:
+        for index, steps in enumerate(whole):
+            whole[index], scale = z_normalised(steps)
+            scales.append(scale)
+    cleaned = [_frozen(steps[:, 0] if steps.shape[1] == 1 else steps) for steps in whole]
+    return replace(contents, series=cleaned, padded=padded, filled=filled, scales=scales)
 
 
 def merge(name: str, parts: Sequence[Contents], options: ReadOptions) -> Dataset:
@@ -133,7 +140,8 @@ def merge(name: str, parts: Sequence[Contents], options: ReadOptions) -> Dataset
     warnings = [objection.warning() for part in parts for objection in part.objections]
     if len(warnings) > _MOST_WARNINGS + 1:
         warnings[_MOST_WARNINGS:] = [f"{len(warnings) - _MOST_WARNINGS} more rows or columns look odd"]
-    return Dataset(name, series, labels, ", ".join(phrases), tuple(warnings))
+    scales = tuple(scale for part in parts for scale in part.scales) or None
+    return Dataset(name, series, labels, ", ".join(phrases), tuple(warnings), scales)
 
 
 def _frozen(values: Floats) -> Floats:
@@ -201,11 +209,3 @@ def _fill_gaps(steps: Floats, index: int, contents: Contents, allowed: bool) -> 
         scale = 2.0 if np.abs(steps[known, channel]).max() > LARGEST_VALUE else 1.0
         steps[gaps, channel] = scale * np.interp(gaps, known, steps[known, channel] / scale)
     return int(missing.sum())
-
-
-def _z_normalised(steps: Floats) -> Floats:
-    """A constant channel becomes zeros. Scaling by a power of two is exact, and keeps squares in range."""
-    scaled = np.ldexp(steps, -np.frexp(np.abs(steps).max(axis=0))[1])
-    centred = scaled - scaled.mean(axis=0)
-    varies = np.ptp(scaled, axis=0) > 0
-    return np.divide(centred, scaled.std(axis=0), out=np.zeros_like(centred), where=varies)

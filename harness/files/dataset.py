@@ -8,6 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from exact.arrays import Floats
+from harness.files.scale import Scale
 
 
 @dataclass(frozen=True, eq=False)
@@ -20,6 +21,7 @@ class Dataset:
         labels: The class of each series, if the source has classes.
         description: What was read, such as "12 series of length 96, labels in column 1".
         warnings: A sentence for each row or column that was read as values, and looks like something else.
+        scales: The level and deviation that each series had, if the series were z-normalised.
     """
 
     name: str
@@ -27,6 +29,7 @@ class Dataset:
     labels: tuple[str, ...] | None = field(repr=False)
     description: str
     warnings: tuple[str, ...] = ()
+    scales: tuple[Scale, ...] | None = field(default=None, repr=False)
 
     @cached_property
     def checksum(self) -> str:

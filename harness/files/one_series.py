@@ -43,7 +43,7 @@ def read_means(path: Path, channels: int) -> list[SavedMean]:
     except UnclearReading:
         dataset = _one_series_by_layout(path, channels)
     series = dataset.series
-    if not dataset.labels and len(series) > 1 and all(member.shape == (channels,) for member in series):
+    if len(series) > 1 and all(member.shape == (channels,) for member in series):
         return [SavedMean(np.stack(series))]  # Each row was a time step.
     return list(map(SavedMean, series, dataset.labels or [None] * len(series)))
 

@@ -51,7 +51,10 @@ def read_source(
         if options != options.cleaning_only():
             raise ValueError("a Dataset is already read; only interpolate, cut and z_normalise apply to it")
         contents = Contents(source.series, source.labels, lambda series, *_: f"series {series + 1}")
-        return [merge(source.name, [clean(contents, options)], options)]
+        again = merge(source.name, [clean(contents, options)], options)
+        if source.scales is not None:  # The new scales would lead back to normalised units only.
+            again = replace(again, scales=None if options.cut else source.scales)
+        return [again]
     with closing(Parser()) as parser:
         reader = _Files(paths, as_one, parser) if paths else _Memory(source)
         try:

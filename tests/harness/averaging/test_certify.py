@@ -6,7 +6,7 @@ import harness
 from exact import memory
 from harness.averaging import mean_request, solve
 
-pytestmark = pytest.mark.filterwarnings("ignore::harness.averaging.TimeAxisWarning")
+pytestmark = pytest.mark.filterwarnings("ignore::harness.averaging.TimeAxisWarning", "ignore:The bound is")
 
 
 def proves(monkeypatch, bound, better=None):

@@ -10,7 +10,7 @@ import pytest
 
 import exact
 import harness
-from harness.averaging import Interrupted, interruptible, solve
+from harness.averaging import Interrupted, interruptible, mean_request, solve
 from harness.console import Console
 from harness.files import read_file
 
@@ -25,6 +25,7 @@ def press_ctrl_c(*_, **__):
 @pytest.fixture(autouse=True)
 def patient(monkeypatch):
     monkeypatch.setattr(interruptible, "_GRACE_SECONDS", 600)
+    monkeypatch.setattr(interruptible, "_HANDOVER_SECONDS", 60)
     monkeypatch.setattr(interruptible, "_TICK_SECONDS", 0.005)
     yield
     for thread in threading.enumerate():
@@ -110,6 +111,54 @@ def test_ctrl_c_in_the_proof_keeps_the_mean_and_the_bound_so_far(command, monkey
     done = command("walks.npy --algo dba --json --certify")
     assert done.json == whole | {"lower_bound": whole["cost"] / 2, "error_pct_max": 100, "interrupted": True}
     assert done.status == 130 and "at most 100 % above the optimum" in done.err
+
+
+@pytest.mark.parametrize("chosen", ["--algo dba:epochs=1", "--exact-seconds 0"])
+def test_ctrl_c_in_the_proof_keeps_a_better_mean_that_the_search_has_found(command, monkeypatch, chosen):
+    best = exact.mean(np.load("walks.npy"))
+
+    def certify(*_, **__):
+        try:
+            press_ctrl_c()
+        except KeyboardInterrupt as stop:
+            stop.certified = exact.CertifiedMean(best.values, best.cost, best.cost / 2, False)
+            raise
+
+    monkeypatch.setattr(exact, "certify", certify)
+    monkeypatch.setattr(mean_request, "FALLBACK", "dba:epochs=1")
+    done = command("walks.npy --json --certify", chosen)
+    kept = done.json["best_known"] if "--algo" in chosen else done.json
+    assert (done.status, done.json["interrupted"], done.json["weak_bound"]) == (130, True, None)
+    assert (kept["mean"], kept["lower_bound"], kept["optimal"]) == (
+        best.values.tolist(),
+        best.cost / 2,
+        False,
+    )
+
+
+def test_ctrl_c_keeps_the_finished_classes_and_starts_no_other(command, monkeypatch):
+    Path("three.csv").write_text("label,t0,t1\na,1,2\nb,3,5\nb,4,7\nc,0,9\n")
+    real = solve.mean_of
+
+    def mean_of(algorithm, sample, *arguments, **keywords):
+        mean = real(algorithm, sample, *arguments, **keywords)
+        return press_ctrl_c() if sample.k == 2 else mean
+
+    monkeypatch.setattr(solve, "mean_of", mean_of)
+    done = command("three.csv --each-class --algo dba --json --out m.csv")
+    assert [(one["class"], one["interrupted"]) for one in done.json] == [("a", False), ("b", True)]
+    assert done.status == 130 and "1 more class" in done.err and Path("m_class_b.csv").exists()
+    with pytest.raises(Interrupted) as caught:
+        harness.mean("three.csv", each_class=True, algo="dba")
+    assert list(caught.value.means) == ["a", "b"] and caught.value.best is caught.value.means["b"]
+
+
+def test_ctrl_c_keeps_the_score(command, monkeypatch):
+    Path("mine.csv").write_text("3,1,4\n")
+    monkeypatch.setattr(exact, "mean", press_ctrl_c)
+    done = command("walks.npy --json --score mine.csv")
+    assert (done.status, done.json["interrupted"], done.json["optimal"]) == (130, True, False)
+    assert done.json["cost"] == exact.frechet([3, 1, 4], np.load("walks.npy"))
 
 
 def test_after_ctrl_c_slow_extras_are_left_out_and_named(command, monkeypatch, after_the_first_report):
