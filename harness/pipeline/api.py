@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 from exact import Sample
 from harness.console import Console, ignoring_closed_pipes
+from harness.pipeline.borrowing import sources_for
 from harness.pipeline.execution import completed_store, prepare
 from harness.pipeline.resolve import job_for, with_means
 from harness.request import Request
@@ -130,7 +131,8 @@ def run_request(request: Request, *, always_keep: bool = False, brief: bool = Fa
     job = with_means(job, suite)
     refuse_too_many(suite, len(job.steps))
     out = request.out or (default_folder(request, suite) if always_keep else None)
-    with completed_store(job, suite, out, command_for(job.options), console) as folder:
+    sources = list(sources_for(job, out))
+    with completed_store(job, suite, out, command_for(job.options), console, sources) as folder:
         # Imported this late so that the workers need not wait for pandas to load.
         from harness.pipeline.conclusion import conclude
 

@@ -1,6 +1,6 @@
 """Brings a store up to date: what runs and probes have in common."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, closing, contextmanager
 from importlib import import_module
 from pathlib import Path
@@ -9,10 +9,12 @@ from tempfile import TemporaryDirectory
 from exact.compiling import require_compiler
 from harness.console import Console
 from harness.formatting import counted
+from harness.pipeline.borrowing import borrow
 from harness.pipeline.guard import Guard
 from harness.request import Request
 from harness.running.job import Job
 from harness.running.plan import count_tasks, plan_tasks
+from harness.running.references import ReferenceSource
 from harness.running.store.provenance import usable_cores
 from harness.running.store.writer import Store, open_store
 from harness.running.workers.local import run_locally
@@ -36,13 +38,19 @@ def prepare(request: Request, console: Console) -> Suite:
 
 @contextmanager
 def completed_store(
-    job: Job, suite: Suite, out: Path | None, command: str, console: Console
+    job: Job,
+    suite: Suite,
+    out: Path | None,
+    command: str,
+    console: Console,
+    sources: Sequence[ReferenceSource] = (),
 ) -> Iterator[Path]:
     """Compute what the store in `out`, or in a temporary folder, lacks. Yield that folder, which is still locked."""
     with ExitStack() as stack:
         folder = out or Path(stack.enter_context(TemporaryDirectory(prefix="harness-")))
         store = stack.enter_context(open_store(folder, suite, job, command))
         try:
+            borrow(sources, job, suite, store, console)
             _execute(job, suite, store, console)
         except KeyboardInterrupt:
             if out is not None:

@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from exact import Sample
 from harness.console import Console
 from harness.records import SampleKey
 from harness.running.job import (
@@ -20,7 +21,7 @@ from harness.running.job import (
 )
 from harness.running.store.backlog import CERTIFIED_MEAN, Backlog, KnownCosts
 from harness.running.store.notices import dedup_key, memory_notice, warning_notice
-from harness.tolerance import Resolution, check_cost
+from harness.tolerance import Resolution, SolverBug, check_cost
 
 
 class Guard:
@@ -54,8 +55,6 @@ class Guard:
                 result = result._replace(resolution=Resolution.of(task.sample))
                 if result.length == FREE_LENGTH:
                     known.optimum = result.optimum_after(known.optimum)
-                    if cost is not None:
-                        check_cost(task.sample, "the exact solver", cost, bound=known.bound, key=task.key)
             case StepResult():
                 for warning in result.outcome.warnings:
                     self._warn_once(warning_notice(self._job.steps[result.label].title, warning))
@@ -69,9 +68,7 @@ class Guard:
                 self._check_memory(result.outcome)
         if math.isnan(known.optimum) and not self._explained:
             self._explain_stand_ins(task)
-        check_cost(
-            task.sample, known.algorithm, known.cost, optimum=known.optimum, bound=known.bound, key=task.key
-        )
+        check_known(task.key, task.sample, known)
         return result
 
     def finish(self, task: Task) -> None:
@@ -103,6 +100,20 @@ class Guard:
             )
         elif budget and found and not found.optimal and granted is not None and granted < budget.memory:
             self._warn_once(memory_notice(granted, budget.memory))
+
+
+def check_known(key: SampleKey, sample: Sample, known: KnownCosts) -> None:
+    """Raise SolverBug if what is known of a sample contradicts itself."""
+    try:
+        check_cost(sample, "the exact solver", known.optimum, bound=known.bound, key=key)
+        check_cost(sample, known.algorithm, known.cost, optimum=known.optimum, bound=known.bound, key=key)
+    except SolverBug as bug:
+        if not known.sources:
+            raise
+        raise SolverBug(
+            f"{bug}. The fault may lie in the references from {', '.join(sorted(known.sources))}; to do "
+            "without them, choose another --out"
+        ) from None
 
 
 def _refuse_failure(task: Task, result: AnyResult) -> AnyResult:

@@ -111,7 +111,7 @@ class Pending(NamedTuple):
         lengths: Of the means that are stored already.
         earlier_optimum: What an earlier solver found. It stays in use if this one refuses the sample.
         least_memory: The bytes with which a bound is worth computing. With fewer, its outcome is NO_ROOM.
-        search_mean: What the job's reference search has found already, for `exact.certify` to start from.
+        search_mean: Where `exact.certify` starts: what the reference search found, or a better borrowed mean.
         proven: Whether the store has an optimum that `exact.certify` proved.
     """
 
@@ -169,12 +169,13 @@ class StepResult(NamedTuple):
 class SolverResult(NamedTuple):
     """The exact solver's outcome, for a mean of this length or of FREE_LENGTH.
 
-    The run adds the sample's `resolution` before storing it.
+    The run adds the sample's `resolution` before storing it. `source` names where a borrowed optimum is from.
     """
 
     length: int
     outcome: Outcome
     resolution: Resolution | None = None
+    source: str | None = None
 
     def optimum_after(self, earlier: float) -> float:
         """The optimum that holds now, where an earlier solver found `earlier`. NaN stands for none."""

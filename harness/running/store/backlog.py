@@ -1,13 +1,19 @@
 """What a store lacks for a job: the rules by which a run resumes."""
 
+import json
 import math
 import sqlite3
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
+import numpy as np
+
+from exact import Mean
 from exact.arrays import Floats
 from harness.records import SampleKey
 from harness.running.job import BEYOND_PRECISION, FREE_LENGTH, OUT_OF_REACH, OWN_SEARCH, Job, Pending
+from harness.running.references import Reference, covers
 from harness.running.store.database import channels_of, from_blob
+from harness.running.store.lending import BORROWED_COLUMNS, borrowed_reference
 from harness.suites.groups import Group
 
 _HERE = "group_id = ? AND sample = ?"
@@ -24,16 +30,23 @@ class KnownCosts:
 
     Attributes:
         cost, algorithm: The least cost that a mean has reached, and whose mean that is.
+        sources: Where any of this was borrowed from.
     """
 
     optimum: float = math.nan
     bound: float = math.nan
     cost: float = math.nan
     algorithm: str = ""
+    sources: set[str] = field(default_factory=set)
 
     def note_cost(self, algorithm: str, cost: float | None) -> None:
         if cost is not None and not cost >= self.cost:
             self.cost, self.algorithm = cost, algorithm
+
+    def note_reference(self, reference: Reference, *sources: str) -> None:
+        self.sources.update(sources)
+        self.bound = float(np.fmax(self.bound, reference.bound))
+        self.note_cost("a borrowed mean", reference.best.cost)
 
 
 class Backlog:
@@ -75,20 +88,22 @@ class Backlog:
         lengths = frozenset(length for label, length, _ in results if length and label not in steps)
         optima, earlier_optimum = self._optima(place)
         solved = not math.isnan(optima.get(FREE_LENGTH, math.nan))
+        borrowed = None if solved else self.borrowed(key)
         stored_search = None if solved else self._stored_search(place)
-        search = not solved and job.search is not None and stored_search is None
+        search = not (solved or job.search is None or stored_search or self._spares_search(borrowed))
         has_start = search or stored_search == "ok"
-        least_memory = None if solved else self._memory_for_bound(place, has_start)
+        no_bound = solved or self._spares_bound(borrowed)
+        least_memory = None if no_bound else self._memory_for_bound(place, has_start)
         bound = least_memory is not None
-        proven = not solved and self._is_proven(place)
+        proven = not solved and (self._is_proven(place) or bool(borrowed and borrowed.optimal))
         needed = {FREE_LENGTH, *(lengths if (solved or proven) and job.request.decompose else ())}
         if steps or search or bound or needed - optima.keys():
-            start = self._search_mean(place) if bound and stored_search == "ok" else None
+            start = self._start(place, stored_search == "ok", borrowed) if bound else None
             memory = least_memory or 0.0
             return Pending(steps, search, bound, optima, lengths, earlier_optimum, memory, start, proven)
         return None
 
-    def known_costs(self, key: SampleKey, pending: Pending) -> KnownCosts:
+    def known_costs(self, key: SampleKey, pending: Pending | None = None) -> KnownCosts:
         """What is stored about a sample's optimum. A bound that is about to be replaced does not count."""
         if pending is self.everything:
             return KnownCosts()
@@ -101,11 +116,43 @@ class Backlog:
         ).fetchone()
         row = self._database.execute(f"SELECT cost, fingerprint FROM bounds WHERE {_HERE}", place).fetchone()
         bound, fingerprint = row or (None, None)
-        if pending.bound and self._job.prover and fingerprint != self._job.prover.fingerprint:
+        if pending and pending.bound and self._job.prover and fingerprint != self._job.prover.fingerprint:
             bound = None
         who = "the reference search" if algorithm == OWN_SEARCH else algorithm
-        optimum = pending.optima.get(FREE_LENGTH, pending.earlier_optimum)
-        return KnownCosts(optimum, _or_nan(bound), _or_nan(cost), who or "")
+        optimum, source = self._database.execute(
+            f"SELECT cost, source FROM optima WHERE {_HERE} AND length = {FREE_LENGTH}", place
+        ).fetchone() or (None, None)
+        known = KnownCosts(_or_nan(optimum), _or_nan(bound), _or_nan(cost), who or "", {source} - {None})
+        if borrowed := self.borrowed(key):
+            (sources,) = self._database.execute(
+                f"SELECT source FROM borrowed WHERE {_HERE}", place
+            ).fetchone()
+            known.note_reference(borrowed, *json.loads(sources))
+        return known
+
+    def settled_optima(self, key: SampleKey) -> dict[int, float]:
+        """As `Pending.optima`."""
+        return self._optima(self.place(key))[0]
+
+    def borrowed(self, key: SampleKey) -> Reference | None:
+        """The mean and the bound that the store has from elsewhere."""
+        row = self._database.execute(
+            f"SELECT lengths, points, {BORROWED_COLUMNS} FROM borrowed JOIN samples USING (group_id, sample) "
+            f"WHERE {_HERE}",
+            self.place(key),
+        ).fetchone()
+        return borrowed_reference(row[2:], channels_of(*row[:2])) if row else None
+
+    def _spares_search(self, borrowed: Reference | None) -> bool:
+        if borrowed is None or (search := self._job.search) is None:
+            return False
+        done = OWN_SEARCH if search.label == OWN_SEARCH else search.code.fingerprint
+        return borrowed.optimal or (done in borrowed.searches and search.label not in self._job.forced)
+
+    def _spares_bound(self, borrowed: Reference | None) -> bool:
+        if borrowed is None or self._bound_budget is None:
+            return False
+        return borrowed.optimal or covers(borrowed.bound_budget, self._bound_budget)
 
     def _optima(self, place: tuple[int, int]) -> tuple[dict[int, float], float]:
         """The settled costs by length, and an earlier solver's optimum. A larger budget reopens a refusal."""
@@ -131,14 +178,18 @@ class Backlog:
         ).fetchone()
         return row[0] if row else None
 
-    def _search_mean(self, place: tuple[int, int]) -> Floats:
+    def _start(self, place: tuple[int, int], searched: bool, borrowed: Reference | None) -> Floats | None:
+        means = [*([self._search_mean(place)] if searched else []), *([borrowed.best] if borrowed else [])]
+        return min(means, key=lambda mean: mean.cost).values if means else None
+
+    def _search_mean(self, place: tuple[int, int]) -> Mean:
         assert self._job.search
-        mean, lengths, points = self._database.execute(
-            "SELECT mean, lengths, points FROM searches JOIN samples USING (group_id, sample) "
+        mean, cost, lengths, points = self._database.execute(
+            "SELECT mean, cost, lengths, points FROM searches JOIN samples USING (group_id, sample) "
             f"WHERE {_HERE} AND algorithm = ?",
             (*place, self._job.search.label),
         ).fetchone()
-        return from_blob(mean, channels_of(lengths, points))
+        return Mean(from_blob(mean, channels_of(lengths, points)), cost)
 
     def _is_proven(self, place: tuple[int, int]) -> bool:
         return bool(

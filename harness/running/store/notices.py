@@ -3,6 +3,7 @@
 import json
 import re
 import sqlite3
+from collections import Counter
 from collections.abc import Iterator, Mapping
 from typing import TYPE_CHECKING, Any
 
@@ -25,6 +26,9 @@ _UNSOLVED_WITH = (
     "optima o LEFT JOIN {} t ON t.group_id = o.group_id AND t.sample = o.sample {} "
     f"WHERE o.length = {FREE_LENGTH} AND o.cost IS NULL"
 )
+_UNLESS_BORROWED = (
+    " AND (o.group_id, o.sample) NOT IN (SELECT group_id, sample FROM borrowed WHERE optimal OR {})"
+)
 
 
 def stored_notices(
@@ -32,15 +36,24 @@ def stored_notices(
 ) -> Iterator[str]:
     """`rows` are the store's measurements."""
     yield from _on_best_of(database)
+    for source, count in borrowed_counts(database).items():
+        yield (
+            f"What {source} knew of {counted(count, 'sample')} is reused: the optimum, or else the best mean "
+            "and any lower bound. Each mean was scored again."
+        )
     yield from _on_optima(database, facts["decompose"])
     if (reference := facts.get("reference", NO_REFERENCE)) != NO_REFERENCE:
         subject = "reference search" if reference == OWN_SEARCH else f"reference {reference}"
         source = _UNSOLVED_WITH.format("searches", "AND t.algorithm = :reference")
-        yield from _on_stand_ins(database, subject, source, {"reference": reference, "code": facts["search"]})
+        source += _UNLESS_BORROWED.format("instr(searches, :done)")
+        done = json.dumps(OWN_SEARCH if reference == OWN_SEARCH else facts["search"])
+        parameters = {"reference": reference, "code": facts["search"], "done": done}
+        yield from _on_stand_ins(database, subject, source, parameters)
     if facts.get("prover"):
         source = _UNSOLVED_WITH.format("bounds", "") + (
             "" if facts["certify"] else " AND t.status IS NOT NULL"
         )
+        source += _UNLESS_BORROWED.format("bound IS NOT NULL AND t.status IS NULL")
         yield from _on_stand_ins(database, "lower bound", source, {"code": facts["prover"]})
     yield from _on_memory(database)
     yield from _on_earlier_code(database)
@@ -53,6 +66,18 @@ def stored_notices(
         refused = "SELECT count(DISTINCT group_id || ' ' || sample) FROM optima WHERE length AND cost IS NULL"
         if (lacking := len(solved.drop_duplicates(KEY_COLUMNS)) - single_value(database, refused)) > 0:
             yield f"The decomposition is missing for {counted(lacking, 'sample')}. {_REPEAT}, with --decompose."
+
+
+def borrowed_counts(database: sqlite3.Connection) -> dict[str, int]:
+    """How many samples have a reference from each source, by its name."""
+    counts = Counter(
+        source
+        for (source,) in database.execute(f"SELECT source FROM optima WHERE length = {FREE_LENGTH}")
+        if source
+    )
+    for (sources,) in database.execute(f"SELECT t.source FROM {_UNSOLVED_WITH.format('borrowed', '')}"):
+        counts.update(json.loads(sources or "[]"))
+    return dict(sorted(counts.items()))
 
 
 def warning_notice(algorithm: str, warning: str) -> str:
@@ -89,7 +114,8 @@ def _on_best_of(database: sqlite3.Connection) -> Iterator[str]:
 def _on_optima(database: sqlite3.Connection, decompose: bool) -> Iterator[str]:
     unsolved = database.execute(
         "SELECT length > 0, status, count(*), min(message) FROM optima WHERE status != 'ok' "
-        "AND (length > 0 OR (group_id, sample) NOT IN (SELECT group_id, sample FROM bounds WHERE optimal)) "
+        "AND (length > 0 OR (group_id, sample) NOT IN (SELECT group_id, sample FROM bounds WHERE optimal "
+        "UNION SELECT group_id, sample FROM borrowed WHERE optimal)) "
         "GROUP BY 1, 2"
     )
     for at_length, status, count, reason in unsolved.fetchall():

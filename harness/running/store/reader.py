@@ -12,12 +12,21 @@ import numpy as np
 
 from exact import CertifiedMean
 from harness.arguments import duration
-from harness.records import KEY_COLUMNS, PARAMETER_PREFIX, Example, Provenance, SampleKey, StoredRun, Sweep
+from harness.records import (
+    CERTIFICATE_COLUMNS,
+    KEY_COLUMNS,
+    PARAMETER_PREFIX,
+    Example,
+    Provenance,
+    SampleKey,
+    StoredRun,
+    Sweep,
+)
 from harness.request import NO_REFERENCE
 from harness.running.commands import command_for
 from harness.running.job import FREE_LENGTH
 from harness.running.store.database import channels_of, connect, from_blob, read_facts, single_value
-from harness.running.store.notices import stored_notices
+from harness.running.store.notices import borrowed_counts, stored_notices
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -33,7 +42,10 @@ _WITH_REFERENCES = f"""{_MEASURED}
     LEFT JOIN optima m ON {_SAME_SAMPLE.format("m")} AND m.length = r.mean_length
     LEFT JOIN searches f ON {_SAME_SAMPLE.format("f")} AND f.algorithm = :reference
     LEFT JOIN bounds b ON {_SAME_SAMPLE.format("b")} AND o.cost IS NULL
+    LEFT JOIN borrowed x ON {_SAME_SAMPLE.format("x")} AND o.cost IS NULL
 """
+# Of the run's own value and a borrowed one, either of which may be NULL.
+_BETTER = "coalesce({0}({1}, {2}), {1}, {2})"
 _ASKED = "a.asked AND r.sample >= g.asked_from AND r.sample < g.asked_to"
 _LABEL, _REPEAT = "coalesce(a.repeat_of, a.label)", "coalesce(a.repeat, 0)"
 _ORDER = f"ORDER BY g.id, r.sample, {_LABEL}, {_REPEAT}"
@@ -43,10 +55,10 @@ _FLOATS = {
     "mean_rounding": "o.mean_rounding",
     "zero_cost": "o.zero_cost",
     "window": "s.radius",
-    "search_cost": "f.cost",
-    "bound": "b.cost",
-    "certified_cost": "b.mean_cost",
-    "proven_optimum": "CASE WHEN b.optimal THEN b.mean_cost END",
+    "search_cost": _BETTER.format("min", "f.cost", "x.cost"),
+    "bound": _BETTER.format("max", "b.cost", "x.bound"),
+    "certified_cost": _BETTER.format("min", "b.mean_cost", "CASE WHEN x.bound IS NOT NULL THEN x.cost END"),
+    "proven_optimum": "CASE WHEN b.optimal THEN b.mean_cost WHEN x.optimal THEN x.cost END",
     "optimum_at_length": "m.cost",
 }
 _COLUMNS = {
@@ -63,6 +75,16 @@ _COLUMNS = {
 _TYPES = {
     **dict.fromkeys(("cost", "mean_length", "seconds", *_FLOATS), "float64"),
     **dict.fromkeys(("earlier_code", "seconds_measured"), "bool"),
+}
+_EXAMPLE = {
+    **{name: f"s.{name}" for name in ("lengths", "points", "radius")},
+    **{name: _FLOATS[name] for name in CERTIFICATE_COLUMNS},
+    "mean": "r.mean",
+    "exact_mean": "coalesce(o.mean, CASE WHEN b.optimal THEN b.mean WHEN x.optimal THEN x.mean END)",
+    "search_mean": f"CASE {_FLOATS['search_cost']} WHEN f.cost THEN f.mean ELSE x.mean END",
+    "certified_mean": f"CASE {_FLOATS['certified_cost']} WHEN b.mean_cost THEN b.mean WHEN x.cost THEN x.mean END",
+    "algorithm_options": "a.options",
+    "group_options": "g.options",
 }
 _ROWS_AT_ONCE = 5_000
 
@@ -102,6 +124,7 @@ def read_run(folder: str | Path) -> StoredRun:
             anytime=duration("anytime", facts["anytime"]) if facts.get("anytime") else None,
             sweeps=sweeps,
             plugins=_plugins(database),
+            references=tuple(borrowed_counts(database)),
         )
         planned = single_value(
             database, "SELECT sum(asked_to - asked_from) FROM groups, algorithms WHERE asked"
@@ -197,32 +220,27 @@ def _improvements(database: sqlite3.Connection) -> "pd.DataFrame":
 def _example(folder: Path, reference: str, key: SampleKey, algorithm: str, repeat: int = 0) -> Example:
     place = {"group": key.group, "k": int(key.k), "n": int(key.n), "sample": int(key.sample)}
     with connect(folder) as database:
+        database.row_factory = sqlite3.Row
         row = database.execute(
-            "SELECT s.lengths, s.points, s.radius, r.mean, coalesce(o.mean, CASE WHEN b.optimal THEN b.mean END), "
-            "f.mean, a.options, g.options, b.mean, b.mean_cost, b.cost, b.optimal "
+            f"SELECT {', '.join(f'{value} AS {name}' for name, value in _EXAMPLE.items())} "
             f"FROM {_WITH_REFERENCES} WHERE g.name = :group AND g.k = :k AND g.n = :n AND r.sample = :sample "
             f"AND {_LABEL} = :algorithm AND {_REPEAT} = :repeat AND r.status = 'ok'",
             {**place, "algorithm": algorithm, "repeat": int(repeat), "reference": reference},
         ).fetchone()
     if row is None:
         raise ValueError(f"{folder} holds no mean of {algorithm} for sample {key.sample} of {key.group!r}")
-    lengths, points, radius, mean, exact_mean, search_mean, algorithm_options, group_options, *certificate = (
-        row
-    )
-    best_mean, best_cost, bound, optimal = certificate
-    ends = np.cumsum(json.loads(lengths))
-    channels, certified = channels_of(lengths, points), None
-    if best_mean:
-        certified = CertifiedMean(from_blob(best_mean, channels), best_cost, bound, bool(optimal))
-    options = (
-        json.loads(algorithm_options) | json.loads(group_options) | {"only": f"{key.group}:{key.sample}"}
-    )
+    series = partial(from_blob, channels=channels_of(row["lengths"], row["points"]))
+    certified = None
+    if row["certified_mean"]:
+        proven = row["proven_optimum"] is not None
+        certified = CertifiedMean(series(row["certified_mean"]), row["certified_cost"], row["bound"], proven)
+    options = json.loads(row["algorithm_options"]) | json.loads(row["group_options"])
     return Example(
-        series=tuple(np.split(from_blob(points, channels), ends[:-1])),
-        mean=from_blob(mean, channels),
-        exact_mean=from_blob(exact_mean, channels) if exact_mean else None,
-        command=command_for(options),
-        search_mean=from_blob(search_mean, channels) if search_mean else None,
-        window=None if radius is None else int(radius),
+        series=tuple(np.split(series(row["points"]), np.cumsum(json.loads(row["lengths"]))[:-1])),
+        mean=series(row["mean"]),
+        exact_mean=series(row["exact_mean"]) if row["exact_mean"] else None,
+        command=command_for(options | {"only": f"{key.group}:{key.sample}"}),
+        search_mean=series(row["search_mean"]) if row["search_mean"] else None,
+        window=None if row["radius"] is None else int(row["radius"]),
         certified=certified,
     )

@@ -23,6 +23,7 @@ from harness.running.job import (
     SolverResult,
     StepResult,
 )
+from harness.running.references import Reference
 from harness.running.store.backlog import Backlog
 from harness.running.store.bookkeeping import note_command
 from harness.running.store.database import connect, format_version, read_facts, to_blob
@@ -96,6 +97,18 @@ class Store:
             case BoundResult():
                 self._add_bound(row, result)
 
+    def add_reference(self, key: SampleKey, reference: Reference, source: str) -> None:
+        """Keep a borrowed mean and bound for a sample that the exact solver has not solved."""
+        row = self._row(key)
+        (before,) = self._stored("source", "borrowed", row) or ("[]",)
+        found = reference.joined(self.backlog.borrowed(key))
+        row.update(source=json.dumps(sorted({*json.loads(before), source})))
+        row.update(mean=to_blob(found.best.values), cost=found.best.cost, optimal=found.optimal)
+        row.update(searches=json.dumps(sorted(found.searches)), bound=found.bound)  # SQLite makes NaN NULL.
+        if found.bound_budget:
+            row.update(budget_seconds=found.bound_budget.seconds, budget_memory=found.bound_budget.memory)
+        self._replace("borrowed", row)
+
     def commit(self, *, only_if_due: bool = False) -> None:
         if not only_if_due or time.monotonic() - self._committed > _COMMIT_SECONDS:
             self._database.commit()
@@ -119,7 +132,7 @@ class Store:
         row.update(length=result.length, budget_seconds=budget.seconds, budget_memory=budget.memory)
         if row["status"] in ("ok", BEYOND_PRECISION) or not self._stored("1", "optima", row, solved):
             row["mean_rounding"], row["zero_cost"] = result.resolution or (None, None)
-            self._replace("optima", row | {"mean": to_blob(result.outcome.mean)})
+            self._replace("optima", row | {"mean": to_blob(result.outcome.mean), "source": result.source})
         elif row["status"] == OUT_OF_REACH:
             self._database.execute(
                 "UPDATE optima SET refused_by = :solver, budget_seconds = :budget_seconds, "
