@@ -1,5 +1,6 @@
 """Prints what changed between two runs."""
 
+from collections.abc import Iterator
 from typing import Any
 
 import pandas as pd
@@ -17,12 +18,17 @@ from harness.report.text_table import TextTable
 
 
 def print_comparison(before: StoredRun, after: StoredRun, changes: pd.DataFrame, console: Console) -> None:
-    """Print whether quality got worse and why, and then the frame of `compare_runs`."""
+    """Print whether quality or speed got worse and why, and then the frame of `compare_runs`."""
     rows = changes.to_dict("records")
     for loss in (_loss(row) for row in rows if row["quality"] == "worse"):
         console.print(Text(one_line(loss), style="bold red"))
     if not (changes["quality"] == "worse").any():
         console.print(Text("No loss of quality was shown.", style="bold"))
+    for row in (row for row in rows if row.get("too_slow")):
+        slow = f"{_name(row)} is too slow: it takes {number(row['time_ratio'])} times as long as before."
+        console.print(Text(one_line(slow), style="bold red"))
+    if "too_slow" in changes and not changes["too_slow"].any():
+        console.print(Text("No time is above --max-slowdown.", style="bold"))
     console.print()
     print_table(_table(changes), console)
     if window := window_sentence(after.measurements, after.provenance.window):
@@ -92,12 +98,30 @@ def _loss(row: dict[str, Any]) -> str:
     )
 
 
+def _on_unshared_samples(rows: list[dict[str, Any]]) -> Iterator[str]:
+    names: dict[tuple[int, int, int], list[str]] = {}
+    for row in rows:
+        names.setdefault((row["shared"], row["only_before"], row["only_after"]), []).append(_name(row))
+    for (shared, first, second), algorithms in names.items():
+        if first or second:
+            whose = "" if len(names) == 1 else f" of {', '.join(algorithms)}"
+            yield (
+                f"The comparison{whose} covers the {counted(shared, 'sample')} that both runs have. It leaves "
+                f"out {first:,} of the first run and {second:,} of the second."
+            )
+
+
 def _notices(before: StoredRun, after: StoredRun, rows: list[dict[str, Any]]) -> list[str]:
-    notices = []
+    notices = list(_on_unshared_samples(rows))
+    labels = [set(run.measurements["algorithm"].unique()) for run in (before, after)]
+    if apart := sorted(set.intersection(*labels) - {row["algorithm"] for row in rows}):
+        notices.append(f"Not compared, since their samples differ between the runs: {', '.join(apart)}.")
     for which, run, column in (("first", before, "algorithm"), ("second", after, "algorithm_after")):
         if run.missing:
             notices.append(f"The {which} run is unfinished: it lacks {counted(run.missing, 'result')}.")
-        if alone := sorted(set(run.measurements["algorithm"].unique()) - {row[column] for row in rows}):
+        if alone := sorted(
+            set(run.measurements["algorithm"].unique()) - {*apart, *(row[column] for row in rows)}
+        ):
             notices.append(f"Only in the {which} run, and not compared: {', '.join(alone)}.")
     for row in rows:
         if row["regained"]:
@@ -114,6 +138,13 @@ def _notices(before: StoredRun, after: StoredRun, rows: list[dict[str, Any]]) ->
             f"{counted(unscored, 'sample')} cannot be scored, because float64 rounding could hide a real "
             "difference between costs."
         )
+    if untimed := [_name(row) for row in rows if not row["time_ratio"] > 0]:
+        notices.append(f"No answer was timed by the harness in both runs for: {', '.join(untimed)}.")
+    if not (before.provenance.hardware and after.provenance.hardware):
+        return [
+            *notices,
+            "A results.csv does not say on what hardware it was made, or whether with --anytime.",
+        ]
     if (limits := [run.provenance.anytime for run in (before, after)])[0] != limits[1]:
         first, second = (f"--anytime {limit:g}s" if limit else "no --anytime" for limit in limits)
         notices.append(
