@@ -52,15 +52,11 @@ def read_results(path: Path) -> pd.DataFrame:
             require(name, cells[name].str.fullmatch(r"[0-9]{1,15}"), "a whole number")
             rows[name] = cells[name].astype("int64")
         elif name in _NUMBERS:
-            number = pd.to_numeric(cells[name], errors="coerce")
-            require(
-                name,
-                (number >= 0) | (cells[name] == "") | (number.notna() & (name == "error_pct")),
-                "a number of 0 or more",
-            )
-            rows[name] = (
-                cells[name].replace("", "nan").map(float).astype("float64")
-            )  # This keeps every digit.
+            least = -np.inf if name == "error_pct" else 0
+            is_number = pd.to_numeric(cells[name], errors="coerce") >= least
+            require(name, is_number | (cells[name] == ""), "a number of 0 or more")
+            # Python's own parser keeps every digit.
+            rows[name] = cells[name].replace("", "nan").map(float).astype("float64")
         else:  # The apostrophe kept a spreadsheet from taking the text for a formula.
             rows[name] = cells[name].str.replace(r"^'(?=\s*[=+@-])", "", regex=True)
     require("cost", (rows["status"] != "ok") | np.isfinite(rows["cost"]), "a number where the status is ok")

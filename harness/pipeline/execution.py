@@ -104,7 +104,7 @@ def _notices_on_options(request: Request) -> Iterator[str]:
     if request.jobs and request.scheduler:
         yield "--jobs has no effect with --scheduler: the cluster's threads are the workers."
     if request.anytime and request.timeout:
-        yield "With --anytime, --timeout limits only the algorithm of --reference."
+        yield "With --anytime, --timeout limits only the algorithm of --reference, and a program's start."
     if request.anytime and not request.scheduler and (request.jobs or 0) > usable_cores():
         yield "There are more --jobs than cores, so each algorithm gets less than the time of --anytime."
     if request.suite and (

@@ -97,17 +97,15 @@ def _forced(request: Request, registry: Registry, steps: Iterable[Step]) -> froz
     ]
     forced = set()
     for given in request.force:
-        if isinstance(given, str) and (given in labels or ":" not in given):
-            wanted = given
-        else:
-            wanted = (algorithm := resolve(given, registry)).label
-            if wanted not in labels and "/" in wanted:
-                forced.update(settings := expand(algorithm)[0].settings.keys() & labels)
-                if settings:
-                    continue
-        if not (matches := [label for label in labels if wanted in (label, label.partition(":")[0])]):
-            hint = did_you_mean(wanted, labels) or f" It has: {', '.join(labels)}."
-            raise ValueError(f"--force {wanted}: this command runs no such algorithm.{hint}")
+        wanted = [given]
+        if not isinstance(given, str) or (":" in given and given not in labels):
+            algorithm = resolve(given, registry)
+            wanted = [algorithm.label]
+            if any(len(values) > 1 for values in algorithm.pinned_fields().values()):
+                wanted += expand(algorithm)[0].settings
+        if not (matches := [label for label in labels if label in wanted or label.partition(":")[0] in wanted]):
+            hint = did_you_mean(wanted[0], labels) or f" It has: {', '.join(labels)}."
+            raise ValueError(f"--force {wanted[0]}: this command runs no such algorithm.{hint}")
         forced.update(matches)
     return frozenset(forced)
 
