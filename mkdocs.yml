@@ -63,6 +63,7 @@ nav:
       - docs/suites.md
       - docs/ucr-archive.md
       - docs/running.md
+      - docs/experiments.md
       - docs/results.md
       - docs/equal-time.md
       - docs/studies.md

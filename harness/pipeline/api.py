@@ -60,7 +60,7 @@ def run(
     force: str | MeanAlgorithm | Iterable[str | MeanAlgorithm | type[MeanAlgorithm]] | None = None,
     **sampling: Any,
 ) -> "pd.DataFrame":
-    """Run algorithms on a suite, or on `data`, and return one row per sample and algorithm.
+    """Run algorithms on a suite, or on `data`, and return one row per sample, algorithm and repeat.
 
     Every flag of `harness run` is a keyword here. An algorithm that fails does not raise: its rows say so in
     the column `status`.

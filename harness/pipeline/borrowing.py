@@ -74,6 +74,7 @@ def borrow(
 def _adopt(reference: Reference, source: str, key: SampleKey, sample: Sample, job: Job, store: Store) -> None:
     """The store's own optima stay, and so does any mean or bound of its own that is better."""
     known, settled = store.backlog.known_costs(key), store.backlog.settled_optima(key)
+    known.optimum = settled.get(FREE_LENGTH, math.nan)  # An earlier solver's is about to be replaced.
     known.note_reference(reference, source)
     check_known(key, sample, known)
     if FREE_LENGTH in reference.optima:  # The check above was against the store's own optimum.

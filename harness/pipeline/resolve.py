@@ -103,7 +103,9 @@ def _forced(request: Request, registry: Registry, steps: Iterable[Step]) -> froz
             wanted = [algorithm.label]
             if any(len(values) > 1 for values in algorithm.pinned_fields().values()):
                 wanted += expand(algorithm)[0].settings
-        if not (matches := [label for label in labels if label in wanted or label.partition(":")[0] in wanted]):
+        if not (
+            matches := [label for label in labels if label in wanted or label.partition(":")[0] in wanted]
+        ):
             hint = did_you_mean(wanted[0], labels) or f" It has: {', '.join(labels)}."
             raise ValueError(f"--force {wanted[0]}: this command runs no such algorithm.{hint}")
         forced.update(matches)

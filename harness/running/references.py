@@ -26,7 +26,7 @@ class Problem(NamedTuple):
 
     @classmethod
     def of(cls, sample: Sample) -> Self:
-        return cls(digest_of(sample), sample.window)
+        return cls(digest_of(sample), None if sample.window is None else float(sample.window))
 
 
 class Reference(NamedTuple):

@@ -38,8 +38,8 @@ def stored_notices(
     yield from _on_best_of(database)
     for source, count in borrowed_counts(database).items():
         yield (
-            f"What {source} knew of {counted(count, 'sample')} is reused: the optimum, or else the best mean "
-            "and any lower bound. Each mean was scored again."
+            f"For {counted(count, 'sample')}, the optimum, or else the best mean and any lower bound, is borrowed "
+            f"from {source}."
         )
     yield from _on_optima(database, facts["decompose"])
     if (reference := facts.get("reference", NO_REFERENCE)) != NO_REFERENCE:

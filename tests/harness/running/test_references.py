@@ -49,7 +49,7 @@ def test_optima_are_reused_for_the_shared_samples_and_stay_without_the_flag(work
     assert np.allclose(
         results[["error_pct", "structural_error"]], expected[["error_pct", "structural_error"]]
     )
-    assert read_run("out").provenance.references == ("lender",) and "lender knew of 3 samples" in notices()
+    assert read_run("out").provenance.references == ("lender",) and "For 3 samples, the optimum" in notices()
     assert Path("lender/store.sqlite").read_bytes() == before
 
 
