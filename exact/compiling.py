@@ -90,19 +90,26 @@ class _CalleeAwareCache(FunctionCache):
         try:
             return super().load_overload(sig, target_context)
         except Exception:  # A damaged file, or one that names a type which an upgrade has moved.
-            self._forget()
+            _forget(self)
             return None
 
     def save_overload(self, sig: Any, data: Any) -> None:
         try:
             super().save_overload(sig, data)
         except Exception:  # A full disk, for one. The kernel is compiled, and runs all the same.
-            self._forget()
+            _forget(self)
 
-    def _forget(self) -> None:
-        """Numba writes its index before the code, so after a failure the index may point to older code."""
-        with suppress(OSError):
-            Path(self._cache_file._index_path).unlink()
+
+def stop_caching(dispatcher: Any) -> None:
+    """For a kernel of a library or a plugin, whose plain Numba cache could not be written."""
+    dispatcher._cache.disable()
+    _forget(dispatcher._cache)
+
+
+def _forget(kernel_cache: Any) -> None:
+    """Numba writes its index before the code, so after a failure the index may point to older code."""
+    with suppress(OSError, AttributeError):  # A kernel that is not cached has no file.
+        Path(kernel_cache._cache_file._index_path).unlink()
 
 
 def _ingredients(function: Any, seen: set[Any]) -> Iterator[str]:

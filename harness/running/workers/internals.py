@@ -13,6 +13,8 @@ from typing import Any
 from numba.core import event
 from numba.core.dispatcher import Dispatcher
 
+from exact.compiling import stop_caching
+
 # It is given the name of the module that is imported, or whose kernel is compiled.
 Wrapper = Callable[[str], AbstractContextManager[object]]
 
@@ -45,7 +47,7 @@ def wrap_compilation(wrapper: Wrapper, on_compiling: Callable[[], None]) -> None
             except OSError as error:  # A library's or a plugin's kernel could not be cached.
                 if error.errno not in (errno.ENOSPC, errno.EDQUOT):
                     raise
-                _stop_caching(dispatcher)
+                stop_caching(dispatcher)
                 return load_or_compile(dispatcher, signature)
 
     class Listener(event.Listener):
@@ -57,13 +59,6 @@ def wrap_compilation(wrapper: Wrapper, on_compiling: Callable[[], None]) -> None
 
     Dispatcher.compile = wrapped
     event.register("numba:compile", Listener())
-
-
-def _stop_caching(dispatcher: Any) -> None:
-    """Numba writes its index before the code, so the index must go: it could point to older code."""
-    dispatcher._cache.disable()
-    with suppress(OSError, AttributeError):
-        Path(dispatcher._cache._cache_file._index_path).unlink()
 
 
 @contextmanager
