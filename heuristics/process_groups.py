@@ -1,8 +1,11 @@
 """Ends a child process together with its own children, and says how a process ended."""
 
+import os
 import signal
 import subprocess
 import sys
+from contextlib import suppress
+from pathlib import Path
 
 
 def guard(group: int) -> subprocess.Popen[bytes] | None:
@@ -16,6 +19,18 @@ def guard(group: int) -> subprocess.Popen[bytes] | None:
         stderr=subprocess.DEVNULL,
         start_new_session=True,
     )
+
+
+def kill_descendants(pid: int) -> None:
+    """On Linux, this reaches those that have left the process's group, as `timeout` does, but are no orphans."""
+    family = [pid]
+    for member in family:
+        with suppress(OSError):
+            for listing in Path(f"/proc/{member}/task").glob("*/children"):
+                family += map(int, listing.read_text().split())
+    for member in family[1:]:
+        with suppress(OSError):
+            os.kill(member, signal.SIGKILL)
 
 
 def ending(subject: str, code: int) -> str:

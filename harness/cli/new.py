@@ -24,6 +24,7 @@ class $cls(MeanAlgorithm):
     grid = {"smoothing": (0.0, 0.1, 0.25)}  # Each setting runs, and the best result counts.
     # Set this to True once `compute` aligns within sample.window, and under a window returns sample.n points.
     obeys_window = False
+    depends_on = ()  # Any binaries or tables that `compute` uses, so that a run notices when they change.
 
     def compute(self, sample, rng):
         # sample.series holds read-only arrays of shape (n,) or (n, d), and sample.frechet(z) is the cost of z.

@@ -21,6 +21,10 @@ from heuristics.programs.text import is_sample_file
 
 _TIMES = "seconds.csv"
 _NO_TIME = ("", "na", "nan")
+_ZERO_OR_HEADER = (
+    "the first line of a mean's file is 0, which is read as a value. If it is the header that pandas writes, "
+    "save the means with header=False."
+)
 
 
 def means_step(name: str, path: Path, suite: Suite, options: Mapping[str, Any]) -> Step:
@@ -100,7 +104,9 @@ class MeansFolder:
             names = " and ".join(file.name for file in files)
             return outcome._replace(message=f"{self._path} has {names}; keep only the mean")
         try:
-            return outcome._replace(status="ok", mean=read_one_series(files[0], sample.dim))
+            mean = read_one_series(files[0], sample.dim)
+            doubtful = mean.flat[0] == 0 and files[0].read_bytes().splitlines()[0] == b"0"
+            return outcome._replace(status="ok", mean=mean, warnings=(_ZERO_OR_HEADER,) if doubtful else ())
         except (OSError, ValueError) as error:
             return outcome._replace(message=f"the mean cannot be read: {' '.join(str(error).split())}")
 

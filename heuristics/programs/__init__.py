@@ -31,11 +31,12 @@ class ProgramFailure(ValueError):
 
     Attributes:
         status: The status of its row in a run: error, crashed or timeout.
+        warnings: What a run should say at once, since waiting for its end would waste the user's time.
     """
 
-    def __init__(self, message: str, status: str = "error") -> None:
+    def __init__(self, message: str, status: str = "error", warnings: tuple[str, ...] = ()) -> None:
         super().__init__(message)
-        self.status = status
+        self.status, self.warnings = status, warnings
 
 
 class Supervision(NamedTuple):
@@ -127,7 +128,8 @@ class Program(MeanAlgorithm):
             raise
         except ValueError as error:
             message = _with_errors(str(error), process.error_text if process else "")
-            raise ProgramFailure(message, getattr(error, "status", "error")) from None
+            failure = error if isinstance(error, ProgramFailure) else ProgramFailure(message)
+            raise ProgramFailure(message, failure.status, failure.warnings) from None
         if process.error_text:
             _show_once(f"{self.name}: {process.error_text}")
 
@@ -145,12 +147,14 @@ class Program(MeanAlgorithm):
                 if is_greeting(line):
                     return line
             code = process.exit_code(seconds)
-            cause, status = f"{ending('the program', code)} before it printed ready", _status_for(code)
+            cause = f"{ending('the program', code)} before it printed ready"
+            status = "crashed" if code else "error"
         except TimeoutError:
             cause = f"the program did not print the line ready, and flush its output, within {seconds:g} s"
             status = "timeout"
         last = process.unfinished_line or line
-        raise ProgramFailure(f"{cause}; it last printed {quoted(last)}" if last else cause, status)
+        message = f"{cause}; it last printed {quoted(last)}" if last else cause
+        raise ProgramFailure(message, status, (f"{cause}.",) if status == "timeout" else ())
 
     def _means(self, process: ProgramProcess, channels: int) -> Iterator[Floats]:
         """A last line without a line break counts only after a clean exit, since it may have been cut short."""
@@ -182,10 +186,6 @@ def supervised(program: Program, supervision: Supervision) -> Program:
     twin = copy.copy(program)
     twin._supervision = supervision
     return twin
-
-
-def _status_for(code: int) -> str:
-    return "crashed" if code else "error"
 
 
 def _with_errors(cause: str, errors: str) -> str:

@@ -9,7 +9,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import IO, cast
 
-from heuristics.process_groups import guard
+from heuristics.process_groups import guard, kill_descendants
 
 _POLL_SECONDS = 0.01
 _CHUNK = 2**16
@@ -88,6 +88,8 @@ class ProgramProcess:
         return code
 
     def close(self) -> None:
+        if self._process.poll() is None:
+            kill_descendants(self._process.pid)
         self._process.kill()
         if self._guard:
             self._guard.communicate()

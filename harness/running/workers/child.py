@@ -141,7 +141,7 @@ def average(
     except NotApplicable as refusal:
         return Outcome("not_applicable", _storable(str(refusal)))
     except ProgramFailure as failure:
-        return Outcome(failure.status, _storable(str(failure)))
+        return Outcome(failure.status, _storable(str(failure)), warnings=(*advice, *failure.warnings))
     return Outcome("ok", mean=mean, warnings=warnings(), setting=context.winner(names))
 
 

@@ -25,16 +25,22 @@ class ProgramClock:
 
     def __init__(self, stopwatch: Stopwatch, anytime: float | None) -> None:
         self._stopwatch, self._anytime = stopwatch, anytime
-        self.reading, self.flag = stopwatch.reading, stopwatch.flag
+        self.flag = stopwatch.flag
         self._started = False
         self._overheads = dict.fromkeys([_RESTARTS_COUNT, _SCORING_COUNTS], 0.0)
+
+    def reading(self) -> float:
+        return self._stopwatch.reading() if self._started else 0.0
 
     @contextmanager
     def waiting(self) -> Iterator[None]:
         """For the process to start or to end. If restarts were free, a race of a second could take an hour."""
-        free, self._started = self._anytime is None or not self._started, True
+        free = self._anytime is None or not self._started
         with self._stopwatch.stopped() if free else self._counted(_RESTARTS_COUNT):
-            yield
+            try:
+                yield
+            finally:
+                self._started = True
 
     @contextmanager
     def aside(self) -> Iterator[None]:

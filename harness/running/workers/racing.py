@@ -28,11 +28,11 @@ def race_outcome(
         elif (seconds := sent.seconds or 0.0) <= limit and (not steps or score.cost < steps[-1][1]):
             best = score._replace(setting=sent.setting)
             steps.append((seconds, score.cost))
-    in_time = ending.status in ("ok", "timeout")
+    # Only a program that is never ready can time out before the limit.
+    in_time = ending.status == "ok" or (ending.status == "timeout" and (ending.seconds or 0.0) >= limit)
     if best is None:
         late = Outcome("timeout", f"no mean within the {limit:g} s of --anytime", limit, warnings=warnings)
-        never_ready = ending.status == "timeout" and (ending.seconds or 0.0) < limit  # Only a program can be.
-        return late if in_time and not never_ready else ending
+        return late if in_time else ending
     if not in_time:
         reason = "".join(ending.message.splitlines()[-1:])
         warnings += (f"it failed before its time was spent, and the best mean until then counts: {reason}",)

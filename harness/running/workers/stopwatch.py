@@ -18,6 +18,8 @@ PAUSED, RESUMED, COMPILING = "paused", "resumed", "compiling"
 LONGEST_PAUSE = 900.0
 _SECONDS_BETWEEN_REPORTS = 0.2
 _HARMLESS_SECONDS = 0.02
+# A worker ends a program at its limit, and is given this much longer before it is killed itself.
+_SECONDS_TO_END_A_PROGRAM = 1.0
 _SCORING_COUNTS = (
     "it keeps threads or processes that could work while the harness scores its means, so its time includes "
     "that scoring."
@@ -87,13 +89,13 @@ class Stopwatch:
 
     @contextmanager
     def stopped(self) -> Iterator[None]:
-        """A pause in which the algorithm can do nothing towards a mean, such as before a program has its sample."""
+        """A pause while a program has no sample yet, or has closed its output."""
         reading = self.stop()
         self._report(PAUSED, None)
         try:
             yield
         finally:
-            self._report(RESUMED, reading)
+            self._report(RESUMED, reading - _SECONDS_TO_END_A_PROGRAM)
             self.resume(reading)
 
     @contextmanager

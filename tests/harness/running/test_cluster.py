@@ -13,6 +13,7 @@ from pathlib import Path
 import psutil
 import pytest
 
+import harness
 from harness.console import Console
 from harness.pipeline.resolve import job_for
 from harness.records import SampleKey
@@ -94,8 +95,14 @@ def test_a_cluster_that_loses_a_worker_gives_the_results_of_a_local_run(
     assert orphans and wait_until(lambda: all(map(has_ended, orphans)))
 
     write_code()
-    limited = run(**options | {"n": 11, "samples": 1}, scheduler=address, timeout=1)
-    assert list(limited.status) == ["ok", "timeout"]
+    Path("first.sh").write_text("echo ready; read head; read weight length values; echo $values")
+    (name,) = harness.export("rw", n=11, samples=1, out="means", progress=False).id
+    Path(f"means/{name}.csv").write_text("1.5,2.5")
+    elsewhere = {"program": "first=sh first.sh", "means": "given=means"}
+    limited = run(**options | {"n": 11, "samples": 1}, **elsewhere, scheduler=address, timeout=1)
+    rows = limited.set_index("algorithm")
+    assert rows.status.to_dict() == {"dba": "ok", "mine": "timeout", "first": "ok", "given": "ok"}
+    assert rows.mean_length[["first", "given"]].tolist() == [11, 2]
     assert not psutil.Process(*workers).children()
 
     write_code()
