@@ -20,12 +20,14 @@ class GivenMean(NamedTuple):
     Attributes:
         values: With time first, and in the sample's units.
         file: Where it was read.
+        warnings: What speaks against the way that file was read.
         other_reading: The values that it would have if it were in the other units, where the series were
             z-normalised and its own units had to be assumed.
     """
 
     values: Floats
     file: Path | None
+    warnings: tuple[str, ...]
     other_reading: Floats | None = None
 
 
@@ -98,11 +100,21 @@ def _fitted(flag: str, source: _Source, selection: Selection, request: MeanReque
                 name = "the start" if flag == "--start" else "the given mean"
                 raise ValueError(str(error).replace("the start", name)) from None
 
-    if (scale := selection.scale) is None:
-        return GivenMean(checked(source.mean.values), source.file)
-    if source.mean.normalised is not None:
-        return GivenMean(checked(source.mean.normalised), source.file)
-    values = checked(source.mean.values)
+    mean, file, scale = source.mean, source.file, selection.scale
+    if scale is not None and mean.normalised is not None:
+        return GivenMean(checked(mean.normalised), file, ())
+    values, warnings = checked(mean.values), mean.warnings
+    whole = (values == values.round()).reshape(len(values), -1).all(axis=1)
+    if (
+        file
+        and file.suffix != ".json"
+        and len(values) == selection.sample.n + 1
+        and whole[0]
+        and not whole[1:].any()
+    ):
+        warnings += ("it has one step more than the series, and its first may be a header or a label",)
+    if scale is None:
+        return GivenMean(values, file, warnings)
     if request.original_units:
-        return GivenMean(checked(scale.normalise(values)), source.file, values)
-    return GivenMean(values, source.file, scale.normalise(values))
+        return GivenMean(checked(scale.normalise(values)), file, warnings, values)
+    return GivenMean(values, file, warnings, scale.normalise(values))

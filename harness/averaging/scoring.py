@@ -18,6 +18,8 @@ _SUSPICIOUS_RATIO = 0.5
 
 def scored(given: GivenMean, sample: Sample, request: MeanRequest, warn: Callable[[str], None]) -> Mean:
     """The given mean with its cost."""
+    for warning in given.warnings:
+        warn(f"{given.file}: {warning}")
     mean = sample.score(given.values)
     if given.other_reading is not None:
         with suppress(ValueError):  # In the other units, its cost overflows.

@@ -16,6 +16,7 @@ from harness.files.read_options import BLANK, NONE, Layout, ReadOptions
 from harness.files.scale import Scale, z_normalised
 from harness.formatting import counted
 
+PADDING_NOTE = "padding removed from"
 _MOST_WARNINGS = 5
 
 
@@ -132,7 +133,7 @@ def merge(name: str, parts: Sequence[Contents], options: ReadOptions) -> Dataset
     if left_over := sum(part.left_over for part in parts):
         phrases.append(f"{counted(left_over, 'point')} of incomplete pieces left out")
     if padded := sum(part.padded for part in parts):
-        phrases.append(f"padding removed from {padded} series")
+        phrases.append(f"{PADDING_NOTE} {padded} series")
     if filled := sum(part.filled for part in parts):
         phrases.append(f"{counted(filled, 'missing value')} interpolated")
     if options.z_normalise:

@@ -10,7 +10,13 @@ import numpy as np
 from exact.arrays import Floats
 from exact.validation import as_series, dimension
 from harness.files import ReadOptions, UnclearReading, read_dataset
+from harness.files.contents import PADDING_NOTE
 from harness.files.dataset import Dataset
+
+_READINGS = (
+    *(ReadOptions(layout=layout) for layout in ("columns", "rows", "files")),
+    ReadOptions(layout="rows", labels="none", header=False),
+)
 
 
 class SavedMean(NamedTuple):
@@ -19,11 +25,13 @@ class SavedMean(NamedTuple):
     Attributes:
         label: Its class.
         normalised: The same mean in normalised units, if it is a mean of z-normalised series.
+        warnings: What speaks against the way it was read.
     """
 
     values: Floats
     label: str | None = None
     normalised: Floats | None = None
+    warnings: tuple[str, ...] = ()
 
 
 def read_one_series(path: Path, channels: int) -> Floats:
@@ -39,13 +47,36 @@ def read_means(path: Path, channels: int) -> list[SavedMean]:
     if path.suffix == ".json":
         return _from_json(path)
     try:
-        dataset = read_dataset(path)
+        means = _from_dataset(read_dataset(path), channels)
     except UnclearReading:
-        dataset = _one_series_by_layout(path, channels)
-    series = dataset.series
-    if len(series) > 1 and all(member.shape == (channels,) for member in series):
-        return [SavedMean(np.stack(series))]  # Each row was a time step.
-    return list(map(SavedMean, series, dataset.labels or [None] * len(series)))
+        means = []
+    if means and dimension(means[0].values) == channels:
+        return means
+    # A mean is one series with the sample's channels, which settles what a file of samples would leave open.
+    for options in _READINGS:
+        with suppress(ValueError):
+            first, *others = _from_dataset(read_dataset(path, options), channels)
+            if others or dimension(first.values) != channels:
+                continue
+            # Pandas names columns 0, 1, …, which only the last reading would take for a time step.
+            numbered = channels > 1 and first.values[0].tolist() == list(range(channels))
+            if not (numbered and options.header is False and path.suffix != ".npy"):
+                return [first]
+    if not means:
+        raise ValueError(f"{path} is not one row, or one column for each of the {channels} channel(s)")
+    return means
+
+
+def _from_dataset(dataset: Dataset, channels: int) -> list[SavedMean]:
+    series, labels, warnings = dataset.series, dataset.labels, dataset.warnings
+    if PADDING_NOTE in dataset.description:
+        warnings += ("missing values at the end of a series were taken for padding, and left out",)
+    if all(member.shape == (channels,) for member in series):  # Each row was a time step.
+        return [SavedMean(np.stack(series), warnings=warnings)]
+    return [
+        SavedMean(member, label, warnings=warnings)
+        for member, label in zip(series, labels or [None] * len(series), strict=True)
+    ]
 
 
 def _from_json(path: Path) -> list[SavedMean]:
@@ -68,13 +99,3 @@ def _from_record(path: Path, record: dict[str, Any]) -> SavedMean:
         None if label is None else str(label),
         _from_record(path, normalised).values if isinstance(normalised, dict) else None,
     )
-
-
-def _one_series_by_layout(path: Path, channels: int) -> Dataset:
-    """A mean is one series with the sample's channels, which settles what a file of samples would leave open."""
-    for layout in ("columns", "rows", "files"):
-        with suppress(ValueError):
-            dataset = read_dataset(path, ReadOptions(layout=layout))
-            if len(dataset.series) == 1 and dimension(dataset.series[0]) == channels:
-                return dataset
-    raise ValueError(f"{path} is not one row, or one column for each of the {channels} channel(s)")

@@ -94,6 +94,36 @@ def test_a_given_mean_below_the_exact_one_is_a_bug(monkeypatch):
 
 
 @pytest.mark.parametrize(
+    ("text", "doubt"),
+    [
+        ("0\n2.5\n3.5\n2.5\n4.5\n", "header or a label"),
+        ("2.5,3.5,nan,nan\n", "taken for padding"),
+        ("0\n2.5\n3.5\n4.5\n", None),
+    ],
+)
+def test_a_file_that_may_be_misread_gets_a_warning(command, text, doubt):
+    Path("mine.csv").write_text(text)
+    warnings = command("pair.csv --score mine.csv --json").json["warnings"]
+    assert [doubt in warning for warning in warnings] == ([True] if doubt else [])
+
+
+@pytest.mark.parametrize("mine", [[[0.5, 1.5]], [[step, 0.25 * step**2 + 0.5] for step in range(20)]])
+def test_the_channels_of_the_series_settle_the_layout_of_the_mean(command, mine):
+    series = np.random.default_rng(0).normal(size=(2, 6, 2))
+    np.save("series.npy", series)
+    np.save("mine.npy", mine)
+    np.savetxt("mine.csv", mine, "%g", ",")
+    for name in ("mine.npy", "mine.csv"):
+        assert command("series.npy --json --score", name).json["cost"] == exact.frechet(mine, series)
+
+
+def test_numbered_columns_are_not_taken_for_a_time_step(command):
+    np.save("series.npy", np.random.default_rng(0).normal(size=(2, 6, 2)))
+    Path("mine.csv").write_text("0,1\n0.5,2.5\n-1.5,0.25\n0.75,0.5\n")
+    assert command("series.npy --score mine.csv").status == 2
+
+
+@pytest.mark.parametrize(
     ("arguments", "message"),
     [
         ("--score pair.csv", "--score needs a file with one series"),
