@@ -47,9 +47,9 @@ def read_means(path: Path, channels: int) -> list[SavedMean]:
     if path.suffix == ".json":
         return _from_json(path)
     try:
-        means = _from_dataset(read_dataset(path), channels)
-    except UnclearReading:
-        means = []
+        means, doubt = _from_dataset(read_dataset(path), channels), ""
+    except UnclearReading as refusal:
+        means, doubt = [], refusal.reason
     if means and dimension(means[0].values) == channels:
         return means
     # A mean is one series with the sample's channels, which settles what a file of samples would leave open.
@@ -63,7 +63,9 @@ def read_means(path: Path, channels: int) -> list[SavedMean]:
             if not (numbered and options.header is False and path.suffix != ".npy"):
                 return [first]
     if not means:
-        raise ValueError(f"{path} is not one row, or one column for each of the {channels} channel(s)")
+        raise ValueError(
+            f"{doubt}. A mean is one row of numbers, or a column for each of the {channels} channel(s)"
+        )
     return means
 
 

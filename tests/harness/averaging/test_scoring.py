@@ -127,6 +127,7 @@ def test_numbered_columns_are_not_taken_for_a_time_step(command):
     ("arguments", "message"),
     [
         ("--score pair.csv", "--score needs a file with one series"),
+        ("--score gap.csv", "gap.csv: row 1, column 2: a gap"),
         ("--score absent.csv", "absent.csv"),
         ("--score broken.json", "broken.json is not JSON"),
         ("--score channels.json", "the given mean has shape (1, 2)"),
@@ -139,5 +140,6 @@ def test_numbered_columns_are_not_taken_for_a_time_step(command):
 def test_bad_usage(command, arguments, message):
     for name, text in {"mine": "[1, 2]", "broken": "[1, 2", "channels": "[[1, 2]]"}.items():
         Path(f"{name}.json").write_text(text)
+    Path("gap.csv").write_text("1.5,nan,2.5,0.5\n")
     done = command("pair.csv", arguments)
     assert done.status == 2 and message in done.err
