@@ -66,13 +66,14 @@ def certify(
         budget: The most time and memory to spend, by default 60 s and 2 GiB. Seconds are counted in
             operations, so the result does not depend on the machine's load.
         progress: Called many times a second with the fraction of the seconds that is spent and the bound so far.
-            That bound is valid, so a caller can keep it when Ctrl-C ends the work.
+
+    Raises:
+        KeyboardInterrupt: On Ctrl-C. Once any mean is known, its attribute `certified` is the result so far.
     """
     known = _certified(Sample(series, weights, window=window), mean, length, budget, progress)
     if not known.mean:
         known.offer(known.stretched(int(known.sample.weights.argmax())))
-    assert known.mean
-    return CertifiedMean(known.mean.values, known.mean.cost, known.bound, known.optimal)
+    return _result(known)
 
 
 def lower_bound(
@@ -121,11 +122,21 @@ def _certified(
             progress(min(seconds / budget.seconds, 1.0) if budget.seconds else 1.0, known.bound)
 
     meter = Meter(Budget(budget.seconds, granted_memory(budget.memory)), report)
-    if not known.optimal:
-        _spend(known, meter.part(meter.left, known.sample.points.nbytes))
-    if progress:
-        progress(1.0, known.bound)
+    try:
+        if not known.optimal:
+            _spend(known, meter.part(meter.left, known.sample.points.nbytes))
+        if progress:
+            progress(1.0, known.bound)
+    except KeyboardInterrupt as interrupt:
+        if known.mean:
+            vars(interrupt)["certified"] = _result(known)
+        raise
     return known
+
+
+def _result(known: Incumbent) -> CertifiedMean:
+    assert known.mean
+    return CertifiedMean(known.mean.values, known.mean.cost, known.bound, known.optimal)
 
 
 def _spend(known: Incumbent, meter: Meter) -> None:

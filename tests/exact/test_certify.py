@@ -9,21 +9,9 @@ import pytest
 
 import exact
 import heuristics
-from exact import Budget, certification
-from tests.exact.bounds.problems import KINDS
+from exact import Budget
+from tests.exact.bounds.problems import KINDS, walks
 from tests.exact.rational import EXTREMES, extreme_sample, rational_optima
-
-
-def walks(*shape, seed=0):
-    return np.random.default_rng(seed).standard_normal(shape).cumsum(axis=1)
-
-
-@pytest.fixture
-def without_tables(monkeypatch):
-    def refuse(*_):
-        raise exact.OutOfReach("the test says so")
-
-    monkeypatch.setattr(certification, "solve", refuse)
 
 
 def assert_closed_at(result, optimum, sample):
@@ -39,7 +27,7 @@ def test_within_the_reach_of_the_tables_it_is_their_mean(options):
     assert result.optimal and np.array_equal(result.values, mean.values) and result.cost == mean.cost
 
 
-@pytest.mark.usefixtures("without_tables")
+@pytest.mark.usefixtures("without_solver")
 @pytest.mark.parametrize("kind", KINDS)
 def test_the_search_proves_the_optimum_of_the_tables_from_any_start(kind):
     rng = np.random.default_rng(5)
@@ -52,7 +40,7 @@ def test_the_search_proves_the_optimum_of_the_tables_from_any_start(kind):
         assert_closed_at(exact.certify(sample, mean=start, budget=Budget(2)), best.cost, sample)
 
 
-@pytest.mark.usefixtures("without_tables")
+@pytest.mark.usefixtures("without_solver")
 @pytest.mark.parametrize("kind", EXTREMES)
 def test_extreme_values_never_give_a_wrong_bound_or_a_wrong_proof(kind):
     rng, closed = np.random.default_rng(2), 0
@@ -106,12 +94,37 @@ def test_a_mean_that_costs_nothing_is_optimal_without_any_work():
     assert (result.cost, result.lower_bound, result.optimal) == (0, 0, True)
 
 
-@pytest.mark.usefixtures("without_tables")
+@pytest.mark.usefixtures("without_solver")
 def test_channels_that_agree_on_their_paths_come_close_to_the_optimum():
     series = walks(4, 9, 3)
     optimum = exact.mean(series).cost
     alone = sum(exact.mean(series[:, :, channel]).cost for channel in range(3))
     assert alone < 0.8 * optimum < 0.9 * optimum < exact.lower_bound(series, budget=Budget(0.3)) <= optimum
+
+
+def test_the_ascent_for_channels_holds_on_where_one_of_them_swings_fast():
+    """The pairs' own optima prove under 0.6, and are what is left if the ascent diverges."""
+    rng = np.random.default_rng(0)
+    phases = np.arange(40) * rng.uniform(0.7, 0.9, (5, 1)) + rng.uniform(0, 1, (5, 1))
+    series = np.stack([4 * np.sin(phases), np.cos(phases), np.sin(2 * phases)], axis=2)
+    series += 0.3 * rng.standard_normal(series.shape)
+    result = exact.certify(series, mean=heuristics.get("anneal").mean(series), budget=Budget(1.5))
+    assert 0.9 * result.cost < result.lower_bound <= result.cost
+
+
+def test_ctrl_c_hands_over_the_mean_and_the_bound_so_far():
+    series, seen = walks(12, 20), []
+
+    def interrupt(fraction, bound):
+        seen.append(bound)
+        if fraction > 0.1:
+            raise KeyboardInterrupt
+
+    with pytest.raises(KeyboardInterrupt) as caught:
+        exact.certify(series, mean=series[0], budget=Budget(2), progress=interrupt)
+    result, sample = caught.value.certified, exact.Sample(series)
+    assert 0 < seen[-1] == result.lower_bound < result.cost == sample.frechet(result.values)
+    assert result.cost < sample.frechet(series[0]) and not result.optimal
 
 
 @pytest.mark.parametrize("shape", [(6, 50), (5, 30, 3)])

@@ -10,6 +10,7 @@ import heuristics
 from exact import Budget, certification
 from exact.bounds.pairwise.graph import choose_edges
 from exact.budget import Meter
+from tests.exact.bounds.problems import walks
 
 
 def walks(*shape, seed=0):

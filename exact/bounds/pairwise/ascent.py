@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 
@@ -15,18 +16,32 @@ from exact.bounds.pairwise.rounds import STATE_BYTES, Rounds, full_round_seconds
 from exact.budget import Effort, Meter
 from exact.simd import WIDTH32, softness
 
-# Temperatures and thresholds are in units of what one point costs on one edge, in one channel.
-# A cycle ends at a temperature of _COOLING over the rounds so far. A later one begins _REHEATING times above the last.
-_HOTTEST, _COOLING, _COLDEST, _REHEATING = 0.25, 0.15, 0.0003, 4.0
-_MOMENTUM, _MOVE_MOMENTUM = 0.95, 0.5
+
+class _Schedule(NamedTuple):
+    """Temperatures and thresholds are in units of what one point costs on one edge, in one channel.
+
+    Attributes:
+        hottest: The first temperature.
+        cooling: A cycle ends at a temperature of this over the rounds so far.
+        momentum: See `StepSettings`.
+    """
+
+    hottest: float
+    cooling: float
+    momentum: float
+
+
+_ONE_CHANNEL, _SEVERAL_CHANNELS = _Schedule(0.25, 0.15, 0.95), _Schedule(0.5, 0.5, 0.9)
+# A later cycle begins _REHEATING times above the last one's end.
+_COLDEST, _REHEATING = 0.0003, 4.0
 # A move is felt along a whole block or run of repeats, so longer series take smaller steps: these over the length.
 _STEP, _REPEAT_STEP = 20.0, 7.0
-_LARGEST_STEP, _LARGEST_REPEAT_STEP, _MOVE_STEP = 0.5, 0.2, 0.2
+_LARGEST_STEP, _LARGEST_REPEAT_STEP, _MOVE_STEP = 0.5, 0.2, 0.3
 # States stay in the active set if they are within the greater of these two of their edge's optimum.
 _NEAR, _NEAR_PER_DEGREE = 2.5, 50.0
 _NEAR_PER_DISAGREEMENT = 3.0
 _NARROWING = 0.7
-_HORIZON = 0.4
+_HORIZON, _MOVE_HORIZON, _MOVE_HORIZON_PER_DEGREE = 0.4, 0.3, 6.0
 _NEARBY = 8.0
 _SCAN_ROUNDS, _FULL_SCAN_ROUNDS = 2, 8
 # The grid doubles once it loses more than this many times the temperature, as a fraction of the optimum.
@@ -63,6 +78,7 @@ class Ascent:
     def __init__(self, graph: Graph, guess: float, memory: float) -> None:
         self._graph, self._guess, self._memory = graph, guess, memory
         self._length = max(graph.lengths)
+        self._schedule = _ONE_CHANNEL if graph.dim == 1 else _SEVERAL_CHANNELS
         self._unit = 2 * guess / graph.rows
         self._distance = math.sqrt(guess / graph.point_weights.sum() / graph.dim)
         self._rounds: Rounds | None = None
@@ -94,7 +110,8 @@ class Ascent:
         """
         if not self._affords(self._nodes, meter):
             return
-        first, hottest = self._round, min(_HOTTEST, _REHEATING * self._temperature)
+        schedule = self._schedule
+        first, hottest = self._round, min(schedule.hottest, _REHEATING * self._temperature)
         moved = self._anchors.shape != anchors.shape or not np.allclose(self._anchors, anchors, 0, 1e-9)
         self._anchors = anchors
         while not self._rounds and self._too_coarse(hottest) and self._affords(2 * self._nodes, meter):
@@ -103,14 +120,16 @@ class Ascent:
         age, last, proven, proven_at, watching = 0, -math.inf, 0.0, 0.0, first + _RECOVERY
         while (done := self._done(self._round - first, most_rounds, meter)) < 1:
             planned = first + (max((self._round - first) / done, 1.0) if done > 0.05 else most_rounds)
-            coldest = min(max(_COOLING / planned, _COLDEST), hottest)
+            coldest = min(max(schedule.cooling / planned, _COLDEST), hottest)
             self._temperature = max(
-                hottest * (coldest / hottest) ** done, _HOTTEST * _FASTEST_COOLING**self._round
+                hottest * (coldest / hottest) ** done, schedule.hottest * _FASTEST_COOLING**self._round
             )
             if (
                 age >= _FULL_SCAN_ROUNDS
                 and done < _LAST_REFINEMENT
-                and self._too_coarse(max(self._temperature, _HOTTEST * _FASTEST_REFINING**self._round))
+                and self._too_coarse(
+                    max(self._temperature, schedule.hottest * _FASTEST_REFINING**self._round)
+                )
                 and self._affords(2 * self._nodes, meter)
             ):
                 del rounds
@@ -165,10 +184,13 @@ class Ascent:
             min(_REPEAT_STEP / self._length, _LARGEST_REPEAT_STEP),
         )
         steps = self._caution * np.array([step, repeat_step, _MOVE_STEP])
-        smoothing = softness(self._temperature * self._optimum / self._guess)
-        return StepSettings(
-            *np.array([*smoothing, _HORIZON * self._near, *steps, _MOMENTUM, _MOVE_MOMENTUM], np.float32)
+        scale = self._optimum / self._guess
+        horizons = (
+            _HORIZON * self._near,
+            scale * (_MOVE_HORIZON + _MOVE_HORIZON_PER_DEGREE * self._temperature),
         )
+        smoothing = softness(scale * self._temperature)
+        return StepSettings(*np.array([*smoothing, *horizons, *steps, self._schedule.momentum], np.float32))
 
     def _prove(self, table: MultiplierTable, meter: Meter) -> float:
         graph, bounds = self._graph, []

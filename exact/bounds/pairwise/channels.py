@@ -43,7 +43,7 @@ def apply_move_momentum(
                 for q in range(first, stop):
                     cell = sides[side, FIRST_CELL] + p * sides[side, DOWN] + q * sides[side, ACROSS]
                     for move in (BOTH, sides[side, OWN_MOVE]):
-                        moves.velocities[cell, move] *= settings.move_momentum
+                        moves.velocities[cell, move] *= settings.momentum
                         moves.multipliers[cell, move] += moves.velocities[cell, move]
 
 
@@ -58,23 +58,21 @@ def update_moves(
         first, stop = _columns(sides, extents, edge, edges, p)
         for q in range(first, stop):
             for kind in range(2):
-                average, seen, move = 0.0, 1.0, sides[edge, OWN_MOVE] if kind else BOTH
+                average, move = 0.0, sides[edge, OWN_MOVE] if kind else BOTH
                 for channel in range(channels):
                     side = channel * edges + edge
                     excess = costs[side, q, kind] - dual.notes[channel, edge * NOTES + TOTAL]
-                    if excess >= settings.horizon:  # Momentum would carry a guess too far.
-                        excess, seen = settings.horizon, 0.0
-                    costs[side, q, kind] = excess
-                    average += excess / channels
+                    costs[side, q, kind] = min(excess, settings.move_horizon)
+                    average += costs[side, q, kind] / channels
                 along = 0.0
                 for side in range(edge, len(sides), edges):
                     cell = sides[side, FIRST_CELL] + p * sides[side, DOWN] + q * sides[side, ACROSS]
                     along += (average - costs[side, q, kind]) * velocities[cell, move]
-                seen *= BRAKING if along < 0 else 1.0
+                brake = BRAKING if along < 0 else 1.0
                 for side in range(edge, len(sides), edges):
                     cell = sides[side, FIRST_CELL] + p * sides[side, DOWN] + q * sides[side, ACROSS]
                     shift = settings.move_step * (average - costs[side, q, kind])
-                    velocities[cell, move] = seen * (velocities[cell, move] + shift)
+                    velocities[cell, move] = brake * (velocities[cell, move] + shift)
                     multipliers[cell, move] += shift
                     costs[side, q, kind] = FAR
 

@@ -38,18 +38,20 @@ class StepSettings(NamedTuple):
     Attributes:
         height, slope: Those of `simd.softness` for the temperature.
         horizon: A cost counts as at most this far above the edge's optimum, as does a state that is skipped.
+        move_horizon: The same for the moves. It is much nearer: a path makes hundreds of unlikely moves cheaper at
+            once if momentum acts on them all, and the ascent then diverges.
         step, repeat_step, move_step: The part of the way to agreement that is taken.
-        momentum, move_momentum: The part of the last round's move that is made again.
+        momentum: The part of the last round's move that is made again.
     """
 
     height: np.float32
     slope: np.float32
     horizon: np.float32
+    move_horizon: np.float32
     step: np.float32
     repeat_step: np.float32
     move_step: np.float32
     momentum: np.float32
-    move_momentum: np.float32
 
 
 class DualState(NamedTuple):

@@ -65,3 +65,7 @@ def table_of(graph, optimum, nodes=16):
 def without_allowance(points, weights, knots):
     plain = weights[:, None] * (points[:, None] - nodes_of(knots)) ** 2
     return Prices(plain, plain)
+
+
+def walks(*shape, seed=0):
+    return np.random.default_rng(seed).standard_normal(shape).cumsum(axis=1)
