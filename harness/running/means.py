@@ -9,7 +9,7 @@ from typing import Any
 from exact import Sample, __version__
 from harness.files.cells import cell_at
 from harness.files.decoding import decode
-from harness.files.one_series import read_one_series
+from harness.files.one_series import SavedMean, read_means
 from harness.files.tables.delimited import Delimited
 from harness.records import SampleKey
 from harness.running.code.shipping import CodeBundle
@@ -22,8 +22,8 @@ from heuristics.programs.text import is_sample_file
 _TIMES = "seconds.csv"
 _NO_TIME = ("", "na", "nan")
 _ZERO_OR_HEADER = (
-    "the first line of a mean's file is 0, which is read as a value. If it is the header that pandas writes, "
-    "save the means with header=False."
+    "the first line is 0, which is read as a value. If it is the header that pandas writes, "
+    "save the means with header=False"
 )
 
 
@@ -104,11 +104,20 @@ class MeansFolder:
             names = " and ".join(file.name for file in files)
             return outcome._replace(message=f"{self._path} has {names}; keep only the mean")
         try:
-            mean = read_one_series(files[0], sample.dim)
-            doubtful = mean.flat[0] == 0 and files[0].read_bytes().splitlines()[0] == b"0"
-            return outcome._replace(status="ok", mean=mean, warnings=(_ZERO_OR_HEADER,) if doubtful else ())
+            mean = _read_mean(files[0], sample.dim)
         except (OSError, ValueError) as error:
             return outcome._replace(message=f"the mean cannot be read: {' '.join(str(error).split())}")
+        warnings = tuple(f"in a mean's file, {doubt.rstrip('.')}." for doubt in mean.warnings)
+        return outcome._replace(status="ok", mean=mean.values, warnings=warnings)
+
+
+def _read_mean(file: Path, channels: int) -> SavedMean:
+    mean, *others = read_means(file, channels)
+    if others:
+        raise ValueError(f"{file} holds {1 + len(others):,} series")
+    if mean.values.flat[0] == 0 and file.read_bytes().splitlines()[0] == b"0":
+        return mean._replace(warnings=(*mean.warnings, _ZERO_OR_HEADER))
+    return mean
 
 
 def _part(name: str, part: str) -> str:

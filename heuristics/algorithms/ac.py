@@ -77,7 +77,7 @@ class _RoundContext(Context):
     def __init__(self, outer: Context) -> None:
         self._outer = outer
 
-    def offer(self, values: Floats, average_cost: float | None = None) -> None:
+    def offer(self, values: Floats, average_cost: float | None = None, lane: int = 0) -> None:
         self._outer.offer(values, average_cost)
 
     def advance(self, progress: float, settings: int = 1) -> None:

@@ -96,8 +96,8 @@ class Program(MeanAlgorithm):
             raise ValueError(f"{name}: {error}") from None
         self.command = shlex.join(words)
         self._folder, self._supervision = Path.cwd(), Supervision()
-        several = not isinstance(depends_on, str | os.PathLike)
-        self._declared = [os.fspath(path) for path in (depends_on if several else [depends_on])]
+        paths = [depends_on] if isinstance(depends_on, str | os.PathLike) else depends_on
+        self._declared = [os.fspath(path) for path in paths]
 
     @property
     def depends_on(self) -> list[Path]:  # type: ignore[override]

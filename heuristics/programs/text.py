@@ -22,7 +22,7 @@ _LONGEST_QUOTE = 60
 def sample_text(sample: Sample, rng: np.random.Generator) -> str:
     """The line `k channels window seed`, and then `weight length values…` for each series, with all digits."""
     window = -1 if sample.window is None else sample.window
-    lines = [[sample.k, sample.dim, window, int(rng.integers(_SEEDS))]]
+    lines: list[list[float]] = [[sample.k, sample.dim, window, int(rng.integers(_SEEDS))]]
     for weight, series in zip(sample.weights.tolist(), sample.series, strict=True):
         lines.append([weight, len(series), *series.ravel().tolist()])
     return "".join(" ".join(map(repr, line)) + "\n" for line in lines)

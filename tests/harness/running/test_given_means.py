@@ -98,7 +98,7 @@ def test_means_may_lie_beside_the_samples_in_any_form_and_a_bad_or_missing_one_f
     ids, mean = export("means", samples=9).id, [0.5, -1.25, 2.0]
     with pytest.raises(ValueError, match="means holds no mean"):
         scored()
-    np.save(f"means/{ids[0]}.npy", mean)
+    np.save(f"means/{ids[0]}.npy", [*mean, np.nan])
     Path(f"means/{ids[0]}.log").write_text("converged")
     Path(f"means/{ids[1]}.json").write_text(json.dumps({"mean": mean}))
     Path(f"means/{ids[2]}.txt").write_text("0.5 -1.25 2")
@@ -115,7 +115,7 @@ def test_means_may_lie_beside_the_samples_in_any_form_and_a_bad_or_missing_one_f
         assert stored.example(SampleKey.of(row), "theirs").mean.tolist() == mean
     for row, cause in {4: f"no file {ids[4]}.*", 5: "cannot be read", 6: "keep only the mean"}.items():
         assert cause in results.message[row]
-    assert "header=False" in notices()
+    assert "header=False" in notices() and "taken for padding" in notices()
 
 
 def test_under_a_window_a_mean_of_another_length_fails():
