@@ -21,7 +21,7 @@ def listing(plugin: PluginFiles = None) -> None:
 
     algorithms = load_registry(plugin).algorithms
     sections = {
-        "Algorithms (of values a/b, each is tried and the best kept; set your own as in ssg:step=0.1/0.2)": {
+        "Algorithms (of values a/b, each sample keeps the best; --sweep ssg:step=0.1/0.2 gives each a row)": {
             name: "\n".join(_describe(algorithms[name])) for name in sorted(algorithms)
         },
         "Suites (--k and --n set other sizes)": {name: suite.description for name, suite in SUITES.items()},

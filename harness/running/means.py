@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from exact import Sample, __version__
-from harness.files.cells import cell_at
+from harness.files.cells import cell_at, quoted
 from harness.files.decoding import decode
 from harness.files.one_series import SavedMean, read_means
 from harness.files.tables.delimited import Delimited
@@ -20,7 +20,7 @@ from harness.suites.suite import Suite
 from heuristics.programs.text import is_sample_file
 
 _TIMES = "seconds.csv"
-_NO_TIME = ("", "na", "nan")
+_NO_TIME = ("", "na", "n/a", "nan")
 _ZERO_OR_HEADER = (
     "the first line is 0, which is read as a value. If it is the header that pandas writes, "
     "save the means with header=False"
@@ -140,11 +140,14 @@ def _read_seconds(path: Path) -> dict[str, float | None]:
         for number, cells in rows[1:] if named else rows:
             name, time = (cell_at(cells, column) for column in columns)
             name = name.partition(".")[0]
-            if not SAMPLE_ID.fullmatch(name) or any(cells[len(header) if named else 2 :]):
-                raise ValueError(f"row {number} does not have the two columns id and seconds")
+            if not SAMPLE_ID.fullmatch(name):
+                wanted = "a sample's id" if named or seconds else "the header id,seconds"
+                raise ValueError(f"row {number} has {quoted(name)} in place of {wanted}")
+            if any(cells[len(header) if named else 2 :]):
+                raise ValueError(f"row {number} has more cells than the table has columns")
             if name in seconds:
                 raise ValueError(f"row {number} gives a second time for {name}")
-            seconds[name] = _time(time, number)
+            seconds[name] = _time(time if table.delimiter == "," else time.replace(",", "."), number)
     except ValueError as error:
         raise ValueError(f"{path}: {error}") from None
     return seconds
@@ -154,9 +157,9 @@ def _time(cell: str, row: int) -> float | None:
     if cell.lower() in _NO_TIME:
         return None
     try:
-        seconds = float(cell.replace(",", "."))
+        seconds = float(cell)
     except ValueError:
         seconds = math.nan
     if not 0 <= seconds < math.inf:
-        raise ValueError(f"row {row} has {cell!r} in place of a number of seconds")
+        raise ValueError(f"row {row} has {quoted(cell)} in place of a number of seconds")
     return seconds

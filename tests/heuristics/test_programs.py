@@ -1,6 +1,7 @@
 """External programs, called without a run. Most are shell scripts, which start in a millisecond."""
 
 import re
+import subprocess
 import sys
 from pathlib import Path
 
@@ -120,6 +121,13 @@ def test_a_limit_also_ends_a_child_in_another_process_group():
 def test_a_child_that_outlives_the_program_is_neither_awaited_nor_left():
     assert script("sleep 999 & echo $! > pid; echo ready; echo 3").mean(PAIR).values.tolist() == [3]
     assert wait_until(lambda: has_ended(int(Path("pid").read_text())))
+
+
+def test_a_caller_that_is_killed_leaves_no_program():
+    text = "echo ready; read head; sleep 999 & echo $$ $! > pids; kill -KILL $PPID; wait"
+    code = f"import heuristics; heuristics.Program('mine', ['sh', '-c', {text!r}]).mean([[1.0]])"
+    assert subprocess.run([sys.executable, "-c", code]).returncode == -9
+    assert wait_until(lambda: all(has_ended(int(pid)) for pid in Path("pids").read_text().split()))
 
 
 def test_a_mean_that_cannot_be_scored_ends_the_program():

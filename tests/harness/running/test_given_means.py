@@ -189,8 +189,8 @@ def test_times_are_read_as_people_save_them_or_refused():
     for text, cause in {
         f"id,seconds\n{a},-1": "row 2 has '-1' in place of a number",
         f"id,seconds\n{a},2 min": "row 2 has '2 min'",
-        f"id,seconds\n{a},1,5": "row 2 does not have",
-        f"id,ms\n{a},1": "row 1 does not have",
+        f"id,seconds\n{a},1,5": "row 2 has more cells",
+        f"id,ms\n{a},1": "in place of the header id,seconds",
         f"{a},1\n{a},2": "a second time",
         f"{a[:-16]}{'0' * 16},1": "the times of other samples",
     }.items():

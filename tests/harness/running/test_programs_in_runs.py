@@ -4,7 +4,6 @@ import hashlib
 import pickle
 import shlex
 import shutil
-import subprocess
 from pathlib import Path
 
 import numpy as np
@@ -22,7 +21,7 @@ from harness.running.workers import child
 from harness.running.workers.node import checked_job
 from heuristics import Program
 from heuristics.programs import Supervision
-from tests.harness.running.helpers import HARNESS, has_ended, notices, run, wait_until, write_plugin
+from tests.harness.running.helpers import has_ended, notices, run, wait_until, write_plugin
 
 FIRST = SampleKey("k=2 n=8", 2, 8, 0)
 READS_A_FILE = """
@@ -91,15 +90,6 @@ def test_a_program_that_is_never_ready_is_named_at_once_and_in_its_row(calls, mo
         (row,) = run(None, program=shell(mute="cat"), samples=1, **racing).itertuples()
         assert row.status == "timeout" and "did not print the line ready" in row.message
         assert "mute: the program did not print the line ready" in capsys.readouterr().err
-
-
-def test_a_killed_run_leaves_no_program():
-    text = shell(stuck="sleep 999 & echo $$ $! > pids.tmp; mv pids.tmp pids.log; echo ready; wait")["stuck"]
-    flags = ["--program", f"stuck={text}", "--suite", "rw", "--n", "4", "--samples", "1"]
-    with subprocess.Popen([*HARNESS, "run", *flags]) as harness:
-        wait_until(lambda: Path("pids.log").exists() or harness.poll() is not None)
-        harness.kill()
-    assert all_ended("pids.log")
 
 
 def test_a_run_resumes_until_the_script_the_executable_or_the_command_changes(work, monkeypatch):

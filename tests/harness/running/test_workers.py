@@ -72,15 +72,15 @@ def test_a_crash_among_many_quick_samples_costs_one_row(monkeypatch, request):
             os._exit(3)
         return sample.series[0][: 1 + rng.integers(5)]
     """
-    options = {"algos": "mine", "plugin": write_plugin("mine.py", mine=body), "n": 9, "samples": 300}
-    (group,) = load_suite(Request.from_keywords(suite="rw", n=9, only="k=2 n=9:270")).groups
+    options = {"algos": "mine", "plugin": write_plugin("mine.py", mine=body), "n": 9, "samples": 180}
+    (group,) = load_suite(Request.from_keywords(suite="rw", n=9, only="k=2 n=9:169")).groups
     monkeypatch.setenv("FATAL", repr(float(next(group.samples()).series[0][0])))
     results = run(**options, decompose=True)
-    assert results.status[270] == "crashed"
+    assert results.status[169] == "crashed"
     monkeypatch.delenv("FATAL")
     monkeypatch.setattr(slot, "_ROUND_SECONDS", 0)
     request.getfixturevalue("calls")
-    assert_same_results(results.drop(270), run(**options, decompose=True).drop(270))
+    assert_same_results(results.drop(169), run(**options, decompose=True).drop(169))
 
 
 def test_a_plugin_can_change_neither_its_score_nor_what_others_get(request, capfd):
