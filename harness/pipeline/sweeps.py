@@ -18,7 +18,7 @@ def expand(algorithm: MeanAlgorithm) -> tuple[Sweep, list[MeanAlgorithm]]:
     """
     pinned = algorithm.pinned_fields()
     varied = {name: values for name, values in sorted(pinned.items()) if len(values) > 1} or {
-        name: values
+        name: tuple(values)
         for name, values in sorted(algorithm.grid.items())
         if len(values) > 1 and name not in pinned
     }

@@ -122,7 +122,9 @@ class Backlog:
         optimum, source = self._database.execute(
             f"SELECT cost, source FROM optima WHERE {_HERE} AND length = {FREE_LENGTH}", place
         ).fetchone() or (None, None)
-        known = KnownCosts(_or_nan(optimum), _or_nan(bound), _or_nan(cost), who or "", {source} - {None})
+        known = KnownCosts(
+            _or_nan(optimum), _or_nan(bound), _or_nan(cost), who or "", {source} if source else set()
+        )
         if borrowed := self.borrowed(key):
             (sources,) = self._database.execute(
                 f"SELECT source FROM borrowed WHERE {_HERE}", place
