@@ -2,6 +2,12 @@
 
 import hashlib
 import re
+import unicodedata
+
+
+def _greek_name(letter: str) -> str:
+    return unicodedata.name(letter).split()[-1].replace("LAMDA", "LAMBDA")
+
 
 _UNPRINTABLE = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]")
 _MARKDOWN_SPECIAL = re.compile(r"[\\`*_\[\]<>|&~$#!@]|(?<=\w)[:.](?=//)|(?<=www)\.|:(?=[\w+-]+:)")
@@ -21,7 +27,12 @@ _LATEX = str.maketrans(
         "−": "$-$",
         "±": r"$\pm$",
         "×": r"$\times$",
-        "τ": r"$\tau$",
+        "≤": r"$\leq$",
+        "≥": r"$\geq$",
+        "∞": r"$\infty$",
+        "→": r"$\to$",
+        **{letter: rf"$\{_greek_name(letter).lower()}$" for letter in "αβγδεζηθικλμνξπρστυφχψω"},
+        **{letter: rf"$\{_greek_name(letter).title()}$" for letter in "ΓΔΘΛΞΠΣΦΨΩ"},
         "\N{NO-BREAK SPACE}": "~",
     }
 )

@@ -18,8 +18,7 @@ from harness.records import KEY_COLUMNS
 from harness.tolerance import RELATIVE
 
 SIGNIFICANCE = 0.05
-_MOST_ENUMERATED = 13
-_MOST_EXACT = 50
+_MOST_EXACT, _MOST_EXACT_WITH_TIES = 50, 13
 TEST_COLUMNS = ["count", "lower", "tied", "higher", "difference", "direction", "p"]
 
 
@@ -101,17 +100,18 @@ def signed_rank_test(differences: Floats) -> dict[str, Any]:
 
 
 def _p_value(signed_ranks: Floats) -> float:
-    if len(signed_ranks) < 2:
-        return 1.0
-    if len(signed_ranks) > _MOST_EXACT:
-        # The normal approximation that SciPy uses here, without the second that importing it takes.
-        return math.erfc(abs(signed_ranks.sum()) / math.sqrt(2 * (signed_ranks**2).sum()))
-    from scipy import stats
-
-    if len(signed_ranks) <= _MOST_ENUMERATED:
-        # What `wilcoxon` does itself where ranks tie, but it takes a second for it.
-        return float(stats.permutation_test([signed_ranks], np.sum, permutation_type="samples").pvalue)
-    return float(stats.wilcoxon(signed_ranks).pvalue)
+    """What `scipy.stats.wilcoxon` gives, without the second that importing it takes."""
+    count, total = len(signed_ranks), abs(signed_ranks.sum())
+    doubled = np.round(2 * np.abs(signed_ranks)).astype(int)  # Tied ranks may end in a half.
+    if count > (_MOST_EXACT if len(set(doubled)) == count else _MOST_EXACT_WITH_TIES):
+        return math.erfc(total / math.sqrt(2 * (signed_ranks**2).sum()))
+    # For each sum of doubled ranks, how many choices of signs give their positive ones that sum.
+    ways = np.zeros(doubled.sum() + 1)
+    ways[0] = 1
+    for rank in doubled:
+        ways[rank:] += ways[:-rank].copy()
+    smaller_sum = round(doubled.sum() / 2 - total)
+    return min(1.0, 2 * float(ways[: smaller_sum + 1].sum()) / 2**count)
 
 
 def holm(p_values: ArrayLike) -> Floats:

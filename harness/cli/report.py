@@ -6,18 +6,27 @@ from typing import Annotated
 import typer
 
 
-def report(folder: Annotated[Path, typer.Argument(metavar="DIR", help="The folder of a run.")]) -> None:
+def report(
+    folder: Annotated[Path, typer.Argument(metavar="DIR", help="The folder of a run.")],
+    algos: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="A,B", help="The algorithms to show, in this order.", show_default="all, best first"
+        ),
+    ] = None,
+    rename: Annotated[
+        list[str] | None,
+        typer.Option(metavar="OLD=NEW", help="Show an algorithm under another name. May be repeated."),
+    ] = None,
+    focus: Annotated[
+        str | None, typer.Option(metavar="ALGO", help="Write the verdict about this algorithm.")
+    ] = None,
+    out: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="Where the files go.", show_default="the run's folder")
+    ] = None,
+) -> None:
     """Rebuild a run's results.csv, report.html, figures and tables, from an unfinished run too."""
-    from rich.console import Console
+    from harness.report import build_report
 
-    from harness.analysis import derive_errors
-    from harness.report import print_summary, write_report
-    from harness.running import read_run
-
-    run = read_run(folder)
-    results = derive_errors(run.measurements)
-    try:
-        page = write_report(run, results, folder)
-    finally:  # A folder that is read-only still gives its table.
-        print_summary(run, results, Console())
+    page = build_report(folder, algos=",".join(algos) if algos else None, rename=rename, focus=focus, out=out)
     typer.echo(f"Report: {typer.format_filename(page)}")

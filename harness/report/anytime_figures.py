@@ -8,9 +8,17 @@ from matplotlib.ticker import NullLocator
 
 from harness.analysis import anytime_curves, tally
 from harness.analysis.anytime import TARGETS
-from harness.analysis.summary import certified
+from harness.analysis.summary import certified, timed_here
 from harness.formatting import round_duration
-from harness.report.drawing import add_legend, add_remark, error_axis, house_style, log_ticks, new_figure
+from harness.report.drawing import (
+    add_legend,
+    add_remark,
+    error_axis,
+    error_label,
+    house_style,
+    log_ticks,
+    new_figure,
+)
 from harness.report.equal_time import EqualTime
 from harness.report.figures import Styles, by_algorithm
 
@@ -39,9 +47,9 @@ def error_time_figure(results: pd.DataFrame, curves: pd.DataFrame, styles: Style
     for name, curve in by_algorithm(curves, styles) if bands else ():
         ends = curve["seconds"], curve["mean"], curve["upper_mean"]
         axes.fill_between(*ends, step="post", color=styles[name].color, alpha=0.15, linewidth=0)
-    axes.set_ylabel("Average error (%)")
+    axes.set_ylabel(error_label(results, upright=True))
     error_axis(axes, "y", pd.concat([curves["mean"], curves["upper_mean"]]), decades=4)
-    add_legend(figure, tally(results), styles, remark=_BANDS if bands else "")
+    add_legend(figure, tally(results[timed_here(results)]), styles, remark=_BANDS if bands else "")
     add_remark(figure, ERRORS_CAPTION)
     return figure
 
@@ -52,7 +60,7 @@ def targets_figure(results: pd.DataFrame, curves: pd.DataFrame, styles: Styles) 
     axes = figure.subplots()
     _draw(axes, curves, 100 * curves["reached"], styles)
     axes.set(ylabel="Samples and targets reached (%)", ylim=(-2, 102))
-    add_legend(figure, tally(results), styles)
+    add_legend(figure, tally(results[timed_here(results)]), styles)
     add_remark(figure, TARGETS_CAPTION)
     return figure
 

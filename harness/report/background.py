@@ -32,6 +32,8 @@ class Conditions:
         searched: The keys of the samples on which that search gave a cost.
         anytime, improvements: The seconds of `--anytime` and the rows of anytime.csv, if the run had it.
         certified, proven: The keys of the samples on which --certify gave a mean, and proved it optimal.
+        unselected: How many results the report was asked to leave out.
+        answered_by_others: The keys of the samples on which an algorithm that is not shown gave a cost.
     """
 
     missing: int = 0
@@ -43,6 +45,8 @@ class Conditions:
     improvements: pd.DataFrame | None = field(default=None, compare=False)
     certified: Keys = frozenset()
     proven: Keys = frozenset()
+    unselected: int = 0
+    answered_by_others: Keys = frozenset()
 
     @classmethod
     def of(cls, run: StoredRun) -> Self:
@@ -61,7 +65,7 @@ class Conditions:
         def having(column: str) -> Keys:
             if column not in measurements:
                 return frozenset()
-            return frozenset(_keys(measurements[measurements[column].notna()]))
+            return keys_of(measurements[measurements[column].notna()])
 
         return cls(
             window=window,
@@ -69,6 +73,10 @@ class Conditions:
             certified=having("certified_cost"),
             proven=having("proven_optimum"),
         )
+
+
+def keys_of(rows: pd.DataFrame) -> Keys:
+    return frozenset(_keys(rows))
 
 
 def among(results: pd.DataFrame, keys: Keys) -> pd.Series:
@@ -115,8 +123,10 @@ def reference_sentence(results: pd.DataFrame, conditions: Conditions) -> str:
     count, searched = sample_count(inexact), sample_count(inexact[among(inexact, conditions.searched)])
     opening = f"The optimum is unknown on {_some(count, results)}. There the best known cost is the lowest"
     with_certify = among(inexact, conditions.certified).any()
+    others = among(inexact, conditions.answered_by_others).any()
+    algorithms = "the run's algorithms, shown here or not," if others else "these algorithms"
     if not searched:
-        return f"{opening} that {'--certify or ' if with_certify else ''}any of these algorithms reached."
+        return f"{opening} that {'--certify or ' if with_certify else ''}any of {algorithms} reached."
     search = (
         f"{conditions.searcher}, which ran as the reference"
         if conditions.searcher not in (None, "none")
@@ -124,7 +134,8 @@ def reference_sentence(results: pd.DataFrame, conditions: Conditions) -> str:
         "no row in the tables"
     )
     gaps = f" The search has no result on {count - searched:,} of them." if searched < count else ""
-    return f"{opening} reached by these algorithms{', by --certify' if with_certify else ''} or by {search}.{gaps}"
+    finders = f"{algorithms.removesuffix(',')}, by --certify" if with_certify else algorithms
+    return f"{opening} reached by {finders} or by {search}.{gaps}"
 
 
 def bound_sentence(results: pd.DataFrame) -> str:
@@ -196,7 +207,9 @@ def scoring_notices(results: pd.DataFrame, conditions: Conditions, algorithms: S
         )
     scored = results[results["error_pct"].notna()]
     unchecked = scored[(scored["reference_kind"] != ReferenceKind.EXACT) & ~(scored["lower_bound"] > 0)]
-    unchecked = unchecked[~among(unchecked, conditions.searched | conditions.certified)]
+    unchecked = unchecked[
+        ~among(unchecked, conditions.searched | conditions.certified | conditions.answered_by_others)
+    ]
     if alone := len(unchecked.drop_duplicates(KEY_COLUMNS, keep=False)):
         notices.append(
             f"On {counted(alone, 'sample')} only one algorithm answered, so its error of 0 there says nothing."

@@ -1,12 +1,14 @@
 """What must stand beside an average: its reference, its proven range, its intervals, and what it leaves out."""
 
+import math
 from collections.abc import Mapping
 from typing import Any
 
 import pandas as pd
 
 from harness.analysis import ReferenceKind
-from harness.formatting import interval, number, span
+from harness.analysis.summary import timed_here
+from harness.formatting import counted, duration, enumeration, interval, number, span
 
 SummaryRow = Mapping[str, Any]
 
@@ -15,6 +17,7 @@ RANGE_NOTE = (
     "bound on the optimum."
 )
 _FEWEST_SETS = 10
+_MOST_NAMED = 4
 _LEFT_OUT = {
     "failed": ("failed", "an error, a timeout or a crash"),
     "not_applicable": ("n/a", "the algorithm is not applicable"),
@@ -86,12 +89,34 @@ def left_out(counts: SummaryRow) -> tuple[str, ...]:
     return tuple(f"{int(counts[key]):,} {name}" for key, (name, _) in _LEFT_OUT.items() if counts.get(key, 0))
 
 
-def left_out_note(summary: pd.DataFrame) -> str:
+def left_out_note(summary: pd.DataFrame, opening: str = "Averages leave out") -> str:
     """Explains the words of `left_out` that this summary needs."""
     used = [
         f"{name} ({why})" for key, (name, why) in _LEFT_OUT.items() if key in summary and summary[key].any()
     ]
-    return f"Averages leave out the samples marked: {'; '.join(used)}." if used else ""
+    return f"{opening} the samples marked: {'; '.join(used)}." if used else ""
+
+
+def time_text(row: SummaryRow) -> str:
+    """The average time of a summary's row, with a star if the harness did not measure it in this run."""
+    if math.isnan(row["seconds"]) and row["samples"] > row["failed"] + row["not_applicable"]:
+        return "unknown"
+    starred = not (row.get("seconds_measured", True) or math.isnan(row["seconds"]))
+    return duration(row["seconds"]) + ("*" if starred else "")
+
+
+def times_note(summary: pd.DataFrame) -> str:
+    """Explains the star of `time_text`, if this summary has one."""
+    if not (summary["seconds"].notna() & ~timed_here(summary)).any():
+        return ""
+    return "A time with * was not measured in this run, and cannot be compared with the others."
+
+
+def grid_note(summary: pd.DataFrame) -> str:
+    """Names the algorithms whose error is not that of one fixed setting."""
+    names = list(summary["algorithm"][summary["settings"] > 1].unique())
+    who = enumeration(names) if len(names) <= _MOST_NAMED else counted(len(names), "algorithm")
+    return f"For {who}, the best of several settings counts on each sample." if names else ""
 
 
 def joined(*sentences: str) -> str:

@@ -12,7 +12,7 @@ from matplotlib.figure import Figure
 
 from harness.escaping import markdown_text, one_line, printable
 from harness.formatting import enumeration
-from harness.report.drawing import in_256_colours, render_figure
+from harness.report.drawing import caption_of, in_256_colours, render_figure
 from harness.report.files import replace_generated, write_atomically
 from harness.report.text_table import TextTable
 
@@ -38,8 +38,11 @@ class Picture(NamedTuple):
 
 
 class Table(NamedTuple):
+    """On an HTML page, one with more than `most_columns` beside its labels is divided."""
+
     table: TextTable
     folded: bool = False
+    most_columns: int | None = None
 
 
 class Links(NamedTuple):
@@ -79,7 +82,7 @@ class Document:
 
     def figure(self, name: str, figure: Figure, caption: str) -> None:
         png = self.files[f"figures/{name}.png"] = in_256_colours(render_figure(figure, "png"))
-        self.blocks.append(Picture(name, png, caption))
+        self.blocks.append(Picture(name, png, caption_of(figure, caption)))
 
     def table(self, table: TextTable, folded: bool = False) -> None:
         self.blocks.append(Table(table, folded))
@@ -101,7 +104,7 @@ def as_markdown(block: Block) -> str:
             return f"{markdown_text(caption)}\n\n```sh\n{one_line(text)}\n```".lstrip()
         case Picture(name, _, caption):
             return f"![{name.replace('-', ' ')}](figures/{name}.png)\n\n*{markdown_text(caption)}*"
-        case Table(table, folded):
+        case Table(table, folded, _):
             text = table.markdown().rstrip()
             return f"<details><summary>{table.title}</summary>\n\n{text}\n\n</details>" if folded else text
         case Links(opening, files):

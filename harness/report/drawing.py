@@ -6,7 +6,7 @@ import warnings
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any, Literal
+from typing import Any, Literal, cast
 
 import matplotlib.style
 import numpy as np
@@ -17,8 +17,9 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import NullLocator
 from PIL import Image
 
+from harness.analysis import ReferenceKind
 from harness.escaping import figure_text
-from harness.report.caveats import all_exact, has_ranges, left_out, reference_note
+from harness.report.caveats import has_ranges, joined, left_out, left_out_note, reference_note
 from harness.report.files import write_atomically
 from harness.report.palette import Style
 
@@ -59,9 +60,17 @@ def house_style() -> Iterator[None]:
         yield
 
 
-def new_figure(height: float) -> Figure:
+class _CaptionedFigure(Figure):
+    """The sentences that explain a figure stay out of the drawing, and go into its caption."""
+
+    remarks: tuple[str, ...] = ()
+
+
+def new_figure(height: float, *, automatic_layout: bool = True) -> Figure:
     """A figure as wide as a page's text, `height` inches high."""
-    return Figure(figsize=(WIDTH, height), dpi=_DPI, layout="constrained")
+    return _CaptionedFigure(
+        figsize=(WIDTH, height), dpi=_DPI, layout="constrained" if automatic_layout else None
+    )
 
 
 @house_style()
@@ -139,7 +148,7 @@ def add_legend(
 ) -> None:
     """Name a summary's algorithms below the figure, which grows to make room.
 
-    Above it goes `remark`, or by default a sentence on the reference if that is not exact.
+    The caption gets `remark`, or by default a sentence on the reference, and the meaning of any omissions.
     """
     labels = labels_with_omissions(summary)
     names = [name for name in styles if name in labels]
@@ -153,16 +162,24 @@ def add_legend(
     for text, name in zip(legend.get_texts(), names, strict=True):
         text.set_text(labels[name])
     figure.set_figheight(figure.get_figheight() + 0.17 * math.ceil(len(names) / columns))
-    if remark or not all_exact(summary):
-        add_remark(figure, remark or (_BARS if has_ranges(summary) else reference_note(summary)))
+    add_remark(figure, remark or (_BARS if has_ranges(summary) else reference_note(summary)))
+    add_remark(figure, left_out_note(summary, "The legend counts"))
 
 
-@house_style()
 def add_remark(figure: Figure, remark: str) -> None:
-    """Add a line above the figure."""
-    if remark:
-        figure.suptitle(f"{figure.get_suptitle()}\n{remark}".strip(), fontsize=8, style="italic")
-        figure.set_figheight(figure.get_figheight() + 0.14)
+    """Add to the caption of a figure from `new_figure`."""
+    cast(_CaptionedFigure, figure).remarks += (remark,)
+
+
+def caption_of(figure: Figure, opening: str = "") -> str:
+    """The whole caption of a figure from `new_figure`."""
+    return joined(opening, *cast(_CaptionedFigure, figure).remarks)
+
+
+def error_label(frame: pd.DataFrame, what: str = "Average error", *, upright: bool = False) -> str:
+    """The name of an axis of errors, which says what those of a results frame or a summary are measured against."""
+    above = "above\n" if upright else "above "
+    return f"{what}, % {above}{ReferenceKind.of(frame['reference_kind']).noun}"
 
 
 def _legend_columns(lengths: list[int]) -> int:

@@ -68,7 +68,9 @@ class EqualTime:
             reference_note(self.summary),
         )
         rows: list[list[str | Cell]] = [
-            [name, *(cells[name, budget] for budget in self.leaders)] for name in algorithms
+            [name, *(cells[name, budget] for budget in self.leaders)]
+            for name in algorithms
+            if (name, self.limit) in cells
         ]
         return TextTable("Error at equal time", ["Algorithm", *map(round_duration, self.leaders)], rows, note)
 

@@ -1,13 +1,26 @@
 """The report's tables, each from a frame of `harness.analysis`."""
 
 from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 import pandas as pd
 
-from harness.analysis import ReferenceKind, profile_summary
+from harness.analysis import ReferenceKind, average_repeats, profile_summary
+from harness.analysis.paired import PairedErrors
 from harness.analysis.profiles import PROFILE_LIMIT
-from harness.formatting import MISSING, duration, number, p_value, percent, percent_span, signed
+from harness.formatting import (
+    MISSING,
+    SPACE,
+    counted,
+    enumeration,
+    interval,
+    number,
+    p_value,
+    percent,
+    percent_span,
+    signed,
+)
 from harness.records import KEY_COLUMNS
 from harness.report.caveats import (
     SummaryRow,
@@ -22,14 +35,17 @@ from harness.report.caveats import (
     left_out,
     left_out_note,
     reference_note,
+    time_text,
+    times_note,
 )
+from harness.report.findings import Findings
 from harness.report.text_table import Cell, TextTable
 
 THESE_SETS, RESAMPLING_SETS = "95 % CI, these sets", "95 % CI, resampling sets"
 _HEADINGS = {"group": "Group", "sample": "Sample", "kind": "Data"}
 
 
-def summary_columns(summary: pd.DataFrame) -> dict[str, list[str]]:
+def _summary_columns(summary: pd.DataFrame) -> dict[str, list[str]]:
     """The cells of `summary_table` by their header."""
     columns: dict[str, Callable[[SummaryRow], str]] = {
         "Algorithm": lambda row: row["algorithm"],
@@ -40,7 +56,7 @@ def summary_columns(summary: pd.DataFrame) -> dict[str, list[str]]:
         "SD": lambda row: number(row["std"]),
         "Max": lambda row: error_text(row, "max"),
         "Optimal %" if all_exact(summary) else "At ref. %": lambda row: percent(row["optimal"]),
-        "Time": lambda row: duration(row["seconds"]),
+        "Time": time_text,
         "Settings": lambda row: f"{row['settings']:,.0f}",
         "Samples": lambda row: f"{row['samples']:,}",
         "Left out": _left_out_cell,
@@ -54,7 +70,7 @@ def summary_columns(summary: pd.DataFrame) -> dict[str, list[str]]:
 
 def summary_table(summary: pd.DataFrame) -> TextTable:
     """From `summarise(results)`, in the order of its rows."""
-    columns = summary_columns(summary)
+    columns = _summary_columns(summary)
     note = joined(
         reference_note(summary),
         intervals_note(summary),
@@ -63,10 +79,137 @@ def summary_table(summary: pd.DataFrame) -> TextTable:
         if all_exact(summary)
         else "At ref. is the percentage of samples on which an algorithm reached the best known cost.",
         "Time is per answered sample, for all the settings that the algorithm tries.",
+        times_note(summary),
     )
-    return TextTable(
-        "Error and time", list(columns), list(map(list, zip(*columns.values(), strict=True))), note
+    return _from_columns("Error and time", columns, note)
+
+
+def lead_table(findings: Findings) -> TextTable:
+    """The table under the verdict: the summary with one interval, and without the columns that say nothing."""
+    summary = findings.in_order(findings.summary)
+    columns = {
+        "95 % CI" if name == THESE_SETS else name: one for name, one in _summary_columns(summary).items()
+    }
+    several, grids = has_several_sets(summary), (summary["settings"] > 1).any()
+    dropped = {
+        RESAMPLING_SETS: True,
+        "Median": has_ranges(summary),
+        "SD": findings.spread is not None,
+        "Max": has_ranges(summary),
+        "Time": findings.race is not None,
+        "Settings": not grids,
+        "Samples": findings.comparable,
+        "Left out": set(columns["Left out"]) == {"0"},
+    }
+    columns = {name: cells for name, cells in columns.items() if not dropped.get(name)}
+    if findings.spread is not None:
+        spreads = map(number, findings.in_order(findings.spread)["run_sd"])
+        columns = dict([*list(columns.items())[:3], ("Rerun SD", list(spreads)), *list(columns.items())[3:]])
+    samples = counted(int(summary["samples"].max()), "sample")
+    sets = f" from {summary['sets'].max()} data sets" if several else ""
+    note = joined(
+        reference_note(summary),
+        f"Each algorithm was given the same {samples}{sets}." if findings.comparable else "",
+        "The confidence interval (CI) holds for these sets." if several else "",
+        "" if all_exact(summary) else "At ref. counts the samples at the best known cost.",
+        "Rerun SD is the standard deviation of the average between repeats." if "Rerun SD" in columns else "",
+        "Of a grid of several settings, the best counts on each sample." if grids else "",
+        "" if findings.race else f"Time is per sample{', for all settings' if grids else ''}.",
+        times_note(summary),
+        left_out_note(summary),
     )
+    return _from_columns("Error and time", columns, note)
+
+
+def intervals_table(summary: pd.DataFrame) -> TextTable:
+    """What `lead_table` has no room for in a run on several sets, with proven ranges or with repeats."""
+    wanted = (
+        "Algorithm",
+        "Average %",
+        "95 % CI",
+        THESE_SETS,
+        RESAMPLING_SETS,
+        "Median",
+        "SD",
+        "Max",
+        "Left out",
+    )
+    columns = {name: cells for name, cells in _summary_columns(summary).items() if name in wanted}
+    note = joined(reference_note(summary), intervals_note(summary), left_out_note(summary))
+    return _from_columns("Errors with their confidence intervals", columns, note)
+
+
+def compact_table(summary: pd.DataFrame, algorithms: Sequence[str]) -> TextTable:
+    """From `summarise(results, ["k"])`: a row for each algorithm, and a column for each number of series."""
+    columns: dict[str, list[Any]] = {"Algorithm": list(algorithms)}
+    solvers, exact = always_optimal(summary), []
+    for k, part in summary.groupby("k"):
+        line = {row["algorithm"]: row for row in part.to_dict("records")}
+        best = _best_average([row for name, row in line.items() if name not in solvers])
+        columns[f"{k}{SPACE}series ({part['samples'].max():,})"] = [
+            replace(average_cell(line[name], best), spread="", second_spread="") if name in line else MISSING
+            for name in algorithms
+        ]
+        exact += [str(k)] if all_exact(part) else []
+    mixed = exact and not all_exact(summary)
+    note = joined(
+        "A heading gives the number of samples in parentheses.",
+        reference_note(summary),
+        f"For {enumeration(exact)} series, all errors are against the exact optimum." if mixed else "",
+        left_out_note(summary),
+        _bold_note(solvers) if len(algorithms) > 1 else "",
+    )
+    return _from_columns("Average error in percent, by the number of series", columns, note)
+
+
+def head_to_head_table(findings: Findings, name: str) -> TextTable:
+    """One algorithm against each of the others."""
+    paired, several = PairedErrors(findings.results), has_several_sets(findings.summary)
+    samples, rows = int(findings.summary["samples"].max()), []
+    for other in (one for one in findings.order if one != name):
+        test, ends = findings.test(name, other), paired.intervals(name, other)
+        varies = test["count"] > max(1, test["tied"])
+        gap = Cell(
+            signed(test["difference"]),
+            interval(ends["ci_low"], ends["ci_high"]) if varies else "",
+            (f"{samples - test['count']:,} left out",) if test["count"] < samples else (),
+            second_spread=interval(ends["sets_ci_low"], ends["sets_ci_high"]) if varies and several else "",
+        )
+        counts = (f"{test[count]:,}" for count in ("lower", "tied", "higher"))
+        rows.append([other, gap, *counts, p_value(test["p_holm"]), number(findings.time_ratio(name, other))])
+    timed = any(row[-1] != MISSING for row in rows)
+    note = joined(
+        f"The difference is the average error of {name} minus the other's, in percentage points, on the samples "
+        f"where both have one. In brackets is {_intervals_phrase(findings.summary)}.",
+        f"Wins, ties and losses count samples. p is from Wilcoxon's test, after Holm's correction for all "
+        f"{counted(findings.tests['p'].count(), 'pair')} of algorithms; the intervals are not corrected.",
+        f"The time ratio is that of {name} to the other, where this run measured both." if timed else "",
+        ReferenceKind.of(findings.summary["reference_kind"]).note,
+    )
+    headers = ["Against", "Difference", "Wins", "Ties", "Losses", "p (Holm)", "Time ratio"]
+    if not timed:
+        headers, rows = headers[:-1], [row[:-1] for row in rows]
+    return TextTable(f"{name} against each other algorithm", headers, rows, note)
+
+
+def spread_table(spread: pd.DataFrame, summary: pd.DataFrame) -> TextTable:
+    """From `repeat_spread(results)` and `summarise(results)`."""
+    figures = {"mean": "Average %", "best": "Best repeat", "worst": "Worst repeat"}
+    figures |= {"sample_sd": "SD on a sample", "run_sd": "Rerun SD"}
+    columns = {
+        "Algorithm": list(spread["algorithm"]),
+        "Repeats": [f"{count:,}" for count in spread["repeats"]],
+        **{header: list(map(number, spread[column])) for column, header in figures.items()},
+        "Samples": [f"{count:,}" for count in spread["count"]],
+        "Unsteady": [f"{count:,}" for count in spread["unsteady"]],
+    }
+    note = joined(
+        "The figures are over the samples with two or more repeats that all have an error. Best and worst repeat "
+        "average each sample's lowest and highest error. Rerun SD is the standard deviation of the average error "
+        "of a run with one repeat. Unsteady counts the samples on which only some repeats gave an answer.",
+        ReferenceKind.of(summary["reference_kind"]).note,
+    )
+    return _from_columns("Spread over repeats", columns, note)
 
 
 def breakdown_table(
@@ -84,11 +227,7 @@ def breakdown_table(
         cells = [average_cell(line[name], best) if name in line else MISSING for name in algorithms]
         rows.append([*labels, *reference, f"{max(row['samples'] for row in line.values()):,}", *cells])
     labels = (*(_HEADINGS.get(column, column) for column in by), *([] if exact else ["Reference"]))
-    bold = "Bold marks the lowest average of those that answered the most samples"
-    note = joined(
-        average_cells_note(summary),
-        f"{bold}, apart from any that is always optimal." if solvers else f"{bold}.",
-    )
+    note = joined(average_cells_note(summary), _bold_note(solvers))
     return TextTable(title, [*labels, "Samples", *algorithms], rows, note, len(labels))
 
 
@@ -105,13 +244,8 @@ def average_cell(row: SummaryRow, best: tuple[int, str] | None = None) -> Cell:
 
 
 def average_cells_note(summary: pd.DataFrame) -> str:
-    intervals = (
-        "its 95 % confidence interval for these sets; a second one is from resampling sets"
-        if has_several_sets(summary)
-        else "its 95 % confidence interval"
-    )
     return joined(
-        f"A cell gives the average error in percent, and in brackets {intervals}.",
+        f"A cell gives the average error in percent, and in brackets {_intervals_phrase(summary)}.",
         reference_note(summary),
         left_out_note(summary),
     )
@@ -194,6 +328,7 @@ def decomposition_table(parts: pd.DataFrame) -> TextTable:
 
 def failures_table(results: pd.DataFrame) -> TextTable:
     """The rows that are not ok, counted by algorithm and status."""
+    results = average_repeats(results)
     unanswered = results[results["status"] != "ok"].sort_values(KEY_COLUMNS)
     rows = []
     for (algorithm, status), alike in unanswered.groupby(["algorithm", "status"], observed=True):
@@ -209,6 +344,20 @@ def sample_name(row: Mapping[str, Any]) -> str:
     """Such as "ECG200 k=2 n=96, sample 3", without repeating what the group's name says."""
     sizes = [size for size in (f"k={row['k']}", f"n={row['n']}") if size not in row["group"].split()]
     return f"{' '.join([row['group'], *sizes])}, sample {row['sample']}"
+
+
+def _from_columns(title: str, columns: Mapping[str, Sequence[Any]], note: str) -> TextTable:
+    return TextTable(title, list(columns), list(map(list, zip(*columns.values(), strict=True))), note)
+
+
+def _intervals_phrase(summary: pd.DataFrame) -> str:
+    second = " for these sets; a second one is from resampling sets" if has_several_sets(summary) else ""
+    return f"its 95 % confidence interval{second}"
+
+
+def _bold_note(solvers: set[str]) -> str:
+    apart = ", apart from any that is always optimal" if solvers else ""
+    return f"Bold marks the lowest average of those that answered the most samples{apart}."
 
 
 def _left_out_cell(row: SummaryRow) -> str:

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Mapping, Sequence
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
@@ -13,9 +13,9 @@ from matplotlib.ticker import MaxNLocator, NullLocator
 
 from harness.analysis import performance_profile, tally
 from harness.analysis.profiles import PROFILE_LIMIT
-from harness.analysis.summary import certified
+from harness.analysis.summary import certified, timed_here
 from harness.escaping import figure_text
-from harness.formatting import number, round_duration
+from harness.formatting import enumeration, number, round_duration
 from harness.report.caveats import has_ranges, has_several_sets, interval_ends
 from harness.report.drawing import (
     GREY,
@@ -23,6 +23,7 @@ from harness.report.drawing import (
     add_legend,
     add_remark,
     error_axis,
+    error_label,
     house_style,
     labels_with_omissions,
     log_axis_from_zero,
@@ -33,10 +34,15 @@ from harness.report.palette import Style
 
 Styles = Mapping[str, Style]
 
-_AVERAGE = "Average error (%), with 95 % CI"
+PROFILE_CAPTION = (
+    "A performance profile shows the percentage of samples that an algorithm solves within each error. Higher is "
+    "better, and a failure never counts as solved."
+)
+TRADEOFF_CAPTION = "The average error is drawn against the time per sample. Lower and further left is better."
 _BANDS = "A line is the profile against the best known cost. The true profile is proven to lie in the band below it."
+_WHISKER = "A whisker is the 95 % confidence interval."
 _WHISKERS = (
-    "The solid whisker is the interval for these data sets, and the dotted one is from resampling sets."
+    "A solid whisker is the 95 % confidence interval for these sets; a dotted one is from resampling sets."
 )
 _FINEST_ERROR = 0.01
 _MOST_OWN_TICKS = 6
@@ -68,9 +74,9 @@ def profile_figure(results: pd.DataFrame, styles: Styles) -> Figure:
                 _draw_band(axes, steps, proven[proven["algorithm"] == name], end, styles[name].color)
     log_axis_from_zero(logarithmic, "x", _FINEST_ERROR, end)
     logarithmic.set(
-        xlabel="Error τ (%), logarithmic", ylabel="P(τ): samples with error ≤ τ (%)", ylim=(-2, 102)
+        xlabel=error_label(results, "Error τ"), ylabel="P(τ): samples with error ≤ τ (%)", ylim=(-2, 102)
     )
-    linear.set(xlabel="Error τ (%), linear", xlim=(-2, PROFILE_LIMIT))
+    linear.set(xlabel="The same, on a linear axis", xlim=(-2, PROFILE_LIMIT))
     add_legend(figure, tally(results), styles, remark="" if proven is None else _BANDS)
     return figure
 
@@ -88,21 +94,26 @@ def _draw_band(axes: Axes, upper: pd.DataFrame, lower: pd.DataFrame, end: float,
 
 @house_style()
 def tradeoff_figure(summary: pd.DataFrame, styles: Styles) -> Figure:
-    """Average error against time, from `summarise(results)`."""
+    """Average error against time, from `summarise(results)`. Only times from this run share the axis."""
     figure = new_figure(3.2)
     axes = figure.subplots()
-    timed = summary[summary["seconds"] > 0]
+    timed = summary[(summary["seconds"] > 0) & timed_here(summary)]
     for name, row in by_algorithm(timed, styles):
         draw_averages(axes, row["seconds"], row, styles[name].line(linestyle="none", markersize=6.5))
     shortest, longest = (timed["seconds"].min(), timed["seconds"].max()) if len(timed) else (1, 1)
-    axes.set(xscale="log", xlabel="Time per sample, all settings", ylabel=_AVERAGE)
+    axes.set(xscale="log", xlabel="Time per sample, all settings")
     ticks = log_ticks(shortest / 2, longest * 2)
     axes.set_xticks(ticks, list(map(round_duration, ticks)))
     axes.set_xlim(shortest / 2, longest * 2)
     axes.xaxis.set_minor_locator(NullLocator())
-    error_axis(axes, "y", _extent(summary))
-    add_legend(figure, summary, styles, lines=False)
-    _explain_whiskers(figure, summary)
+    untimed = (summary["count"] > 0) & ~summary.index.isin(timed.index)
+    shown = summary[~untimed]
+    average_axis(axes, "y", shown)
+    add_legend(figure, shown, styles, lines=False)
+    explain_whiskers(figure, shown)
+    if untimed.any():
+        names = enumeration(list(summary["algorithm"][untimed]))
+        add_remark(figure, f"The figure leaves out {names}, whose time was not measured in this run.")
     return figure
 
 
@@ -119,14 +130,16 @@ def trend_figure(summary: pd.DataFrame, x: str, styles: Styles, panels: str | No
         first = first or axes
         for name, line in by_algorithm(part.sort_values(x), styles):
             draw_averages(axes, line[x], line, styles[name].line())
-        axes.set(xlabel=AXIS_NAMES.get(x, x), ylabel="" if index % columns else _AVERAGE)
+        axes.set(xlabel=AXIS_NAMES.get(x, x))
         axes.set_title(figure_text(f"{panels} = {value}") if panels else "")
         axes.xaxis.set_major_locator(MaxNLocator("auto", integer=True, min_n_ticks=1, steps=[1, 2, 5, 10]))
         if part[x].nunique() <= _MOST_OWN_TICKS and len(set(np.diff(np.unique(part[x])))) == 1:
             axes.set_xticks(part[x].unique())
-    error_axis(figure.axes[0], "y", _extent(summary))
+    average_axis(figure.axes[0], "y", summary)
+    for axes in figure.axes[columns::columns]:
+        axes.set_ylabel(figure.axes[0].get_ylabel())
     add_legend(figure, summary, styles)
-    _explain_whiskers(figure, summary)
+    explain_whiskers(figure, summary)
     return figure
 
 
@@ -146,10 +159,11 @@ def groups_figure(summary: pd.DataFrame, styles: Styles, by: Sequence[str] = ("g
         axes.axhspan(place - 0.5, place + 0.5, color="#f4f4f4", linewidth=0, zorder=0)
     names = [", ".join([str(key[0]), *map("{}={}".format, by[1:], key[1:])]) for key in places]
     axes.set_yticks(range(len(places)), [figure_text(name) for name in names], fontsize=7.5)
-    axes.set(xlabel=_AVERAGE, ylim=(len(places) - 0.5, -0.5))
+    axes.set(ylim=(len(places) - 0.5, -0.5))
     axes.grid(False, axis="y")
-    error_axis(axes, "x", _extent(summary))
+    average_axis(axes, "x", summary)
     add_legend(figure, summary, styles, lines=False)
+    explain_whiskers(figure, summary)
     return figure
 
 
@@ -191,9 +205,15 @@ def draw_averages(axes: Axes, x: pd.Series, summary: pd.DataFrame, line: dict[st
     axes.plot(x, summary["mean"], **line)
 
 
-def _explain_whiskers(figure: Figure, summary: pd.DataFrame) -> None:
-    if has_several_sets(summary):
-        add_remark(figure, _WHISKERS)
+def average_axis(axes: Axes, which: Literal["x", "y"], summary: pd.DataFrame) -> None:
+    """Scale and name an axis for a summary's averages."""
+    extent = pd.concat([summary[column] for column in summary if column.endswith(("mean", "ci_high"))])
+    error_axis(axes, which, extent)
+    axes.set(**{f"{which}label": error_label(summary, upright=which == "y")})
+
+
+def explain_whiskers(figure: Figure, summary: pd.DataFrame) -> None:
+    add_remark(figure, _WHISKERS if has_several_sets(summary) else _WHISKER)
 
 
 def _draw_uncertainty(
@@ -206,7 +226,3 @@ def _draw_uncertainty(
         draw(places, *interval_ends(rows, over_sets=True), color=colour, linewidth=0.8, linestyle=":")
     if has_ranges(rows):
         draw(places, rows["mean"], rows["upper_mean"], color=colour, linewidth=bar_width, alpha=0.35)
-
-
-def _extent(summary: pd.DataFrame) -> pd.Series:
-    return pd.concat([summary[column] for column in summary if column.endswith(("mean", "ci_high"))])

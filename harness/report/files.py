@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 
-_GENERATED = re.compile(r"(figures|tables)/[\w-]+\.(pdf|png|md|tex|csv)")
+_GENERATED = re.compile(r"(figures|tables)/[\w-]+\.(pdf|png|md|tex|txt|csv)")
 
 
 def write_atomically(path: Path, content: bytes) -> None:
@@ -20,9 +20,8 @@ def write_atomically(path: Path, content: bytes) -> None:
 
 def replace_generated(page: Path, files: Mapping[str, bytes]) -> None:
     """Write figures and tables by their paths from `page`, and delete the rest of the last call's."""
-    folder, manifest = page.parent, page.with_name(f".{page.stem.lower()}-files")
-    listed = manifest.read_text("utf-8", "replace").split() if manifest.exists() else []
-    stale = {name for name in listed if _GENERATED.fullmatch(name)} - set(files)
+    folder, manifest = page.parent, _manifest(page)
+    stale = {name for name in _listed(manifest) if _GENERATED.fullmatch(name)} - set(files)
     # Names are listed before the files exist, so that an interrupted call leaves none unaccounted for.
     _write_names(manifest, [*files, *stale])
     for name, content in files.items():
@@ -30,6 +29,22 @@ def replace_generated(page: Path, files: Mapping[str, bytes]) -> None:
     for name in stale:
         (folder / name).unlink(missing_ok=True)
     _write_names(manifest, files)
+
+
+def foreign_files(page: Path, files: Iterable[str], beside: Iterable[str]) -> list[str]:
+    """Which of these exist, though no earlier page there wrote them. Every page writes those `beside` it."""
+    manifest = _manifest(page)
+    names = [*files] if manifest.exists() else [page.name, *beside, *files]
+    listed = _listed(manifest)
+    return [name for name in names if name not in listed and (page.parent / name).exists()]
+
+
+def _manifest(page: Path) -> Path:
+    return page.with_name(f".{page.stem.lower()}-files")
+
+
+def _listed(manifest: Path) -> list[str]:
+    return manifest.read_text("utf-8", "replace").split() if manifest.exists() else []
 
 
 def _write_names(manifest: Path, names: Iterable[str]) -> None:

@@ -3,67 +3,105 @@
 import base64
 from dataclasses import dataclass, replace
 from importlib.resources import files
+from itertools import takewhile
 from pathlib import Path
 
 import jinja2
 import pandas as pd
 from matplotlib.figure import Figure
 
-from harness.escaping import markdown_text
-from harness.records import Provenance
+from harness.escaping import markdown_text, one_line
+from harness.report.background import window_text
 from harness.report.caveats import joined
-from harness.report.document import Document, Links, Picture
-from harness.report.drawing import add_remark, in_256_colours, render_figure
+from harness.report.document import Document, Heading, Links, Picture, Table
+from harness.report.drawing import caption_of, in_256_colours, render_figure
+from harness.report.latex import latex_figure, latex_table
 from harness.report.results_csv import as_csv
+from harness.report.selection import Selection
 from harness.report.text_table import TextTable
 
+PAGE_NAME = "report.html"
 _MOST_ROWS_UNFOLDED = 20
 _MOST_ROWS = 60
-_MOST_COLUMNS_WITH_SPREADS = 10
-_FORMATS = {".pdf": "PDF", ".png": "PNG", ".csv": "CSV", ".md": "Markdown", ".tex": "LaTeX"}
+_FORMATS = {
+    ".pdf": "PDF",
+    ".png": "PNG",
+    ".csv": "CSV",
+    ".md": "Markdown",
+    ".tex": "LaTeX",
+    ".txt": "its caption",
+}
 
 
 @dataclass
 class HtmlReport(Document):
-    """`remark` goes on every figure and table that is a file, since those are read apart from the page."""
+    """The page starts with its title and the blocks before the first heading, and then has its findings.
+
+    Attributes:
+        remark: It ends the caption of every figure and table that is a file, since those are read apart from the page.
+    """
 
     remark: str = ""
 
     def figure(self, name: str, figure: Figure, caption: str = "") -> None:
-        add_remark(figure, self.remark)
-        png = render_figure(figure, "png")
+        caption, png = caption_of(figure, caption), render_figure(figure, "png")
         self.blocks.append(Picture(name, in_256_colours(png), caption))
-        self._offer("Figure as", f"figures/{name}", {".pdf": render_figure(figure, "pdf"), ".png": png})
+        whole = joined(caption, self.remark)
+        contents = {
+            ".pdf": render_figure(figure, "pdf"),
+            ".png": png,
+            ".tex": latex_figure(name, whole).encode(),
+        }
+        self._offer("Figure as", f"figures/{name}", contents | {".txt": f"{one_line(whole)}\n".encode()})
 
     def exported_table(
-        self, name: str, table: TextTable, data: pd.DataFrame | None = None, excerpt: TextTable | None = None
+        self,
+        name: str,
+        table: TextTable,
+        data: pd.DataFrame | None = None,
+        excerpt: TextTable | None = None,
+        *,
+        most_columns: int | None = None,
+        folded: bool = False,
     ) -> None:
-        """Show as much of a table, or of its excerpt, as fits. Its files are whole, and `data` has all digits."""
-        shown = excerpt or table
-        if len(shown.headers) > _MOST_COLUMNS_WITH_SPREADS and (narrow := shown.without_spreads()) != shown:
-            shown = replace(
-                narrow, note=f"{shown.note} For want of room, the intervals are in the files only."
-            )
-        if len(shown.rows) > _MOST_ROWS:
-            self.say(f"The table has {len(shown.rows)} rows, and is in the files below.")
+        """Show a table or its excerpt, unless it is very long. Its files are whole, and `data` has all digits."""
+        shown, leads = excerpt or table, not self.blocks
+        if len(shown.rows) > _MOST_ROWS and not leads:
+            self.say(f"{table.title}: the table has {len(shown.rows)} rows, and is in the files below.")
         else:
-            self.table(shown, folded=len(shown.rows) > _MOST_ROWS_UNFOLDED)
+            long = len(shown.rows) > _MOST_ROWS_UNFOLDED and not leads
+            self.blocks.append(Table(shown, folded or long, most_columns))
         table = replace(table, note=joined(table.note, self.remark))
         contents = {} if data is None else {".csv": as_csv(data)}
         contents[".md"] = f"**{markdown_text(table.title)}**\n\n{table.markdown()}".encode()
-        self._offer("Table as", f"tables/{name}", contents | {".tex": table.latex().encode()})
+        self._offer("Table as", f"tables/{name}", contents | {".tex": latex_table(name, table).encode()})
 
     def numbers(self, name: str, data: pd.DataFrame) -> None:
         self._offer("Numbers as", f"tables/{name}", {".csv": as_csv(data)})
 
-    def write(self, folder: Path, provenance: Provenance, window: str) -> Path:
+    def write(self, folder: Path, selection: Selection) -> Path:
         environment = jinja2.Environment(autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True)
         environment.filters["base64"] = lambda content: base64.b64encode(content).decode()
         environment.filters["kind"] = lambda block: type(block).__name__
         template = environment.from_string((files("harness.report") / "page.html").read_text("utf-8"))
-        return self.save(
-            folder / "report.html", template.render(page=self, provenance=provenance, window=window)
+        provenance, labels = selection.run.provenance, selection.labels
+        # Algorithms that have the same files, as the settings of a sweep do, are listed together.
+        code: dict[tuple[tuple[str, str], ...], list[str]] = {}
+        names = {label: name for name, label in labels.items()}
+        for label, checksums in provenance.plugins.items():
+            code.setdefault(tuple(checksums.items()), []).append(names.get(label, label))
+        text = template.render(
+            page=self,
+            lead=len(list(takewhile(lambda block: not isinstance(block, Heading), self.blocks))),
+            provenance=provenance,
+            window=window_text(selection.results, provenance.window),
+            renamed={name: label for name, label in labels.items() if name != label},
+            not_shown=[
+                label for label in selection.run.measurements["algorithm"].unique() if label not in names
+            ],
+            code=code,
         )
+        return self.save(folder / PAGE_NAME, text)
 
     def _offer(self, opening: str, stem: str, contents: dict[str, bytes]) -> None:
         self.files |= {stem + suffix: content for suffix, content in contents.items()}

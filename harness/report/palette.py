@@ -47,6 +47,11 @@ def assign_styles(labels: Iterable[str]) -> dict[str, Style]:
     return {label: styles[label] for label in wishes}
 
 
+def styles_in_turn(labels: Iterable[str]) -> dict[str, Style]:
+    """Styles for lines that are no algorithms, and so need not keep theirs between figures."""
+    return {label: _style(index % len(COLOURS), index // len(COLOURS)) for index, label in enumerate(labels)}
+
+
 def _wish(label: str) -> int:
     digest = blake2b(f"{_SALT}{label}".encode(errors="backslashreplace"), digest_size=8).digest()
     return int.from_bytes(digest) % len(COLOURS)

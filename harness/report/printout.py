@@ -1,6 +1,7 @@
 """The summary that a run prints."""
 
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from itertools import zip_longest
 
 import pandas as pd
@@ -11,41 +12,53 @@ from rich.text import Text
 from harness.escaping import one_line, printable
 from harness.formatting import SPACE
 from harness.records import StoredRun
-from harness.report.background import Conditions
-from harness.report.caveats import has_ranges, intervals_note, joined, left_out_note, reference_note
-from harness.report.error_tables import RESAMPLING_SETS, THESE_SETS, summary_columns
-from harness.report.findings import Findings, analyse
+from harness.report.error_tables import lead_table
+from harness.report.findings import Findings
+from harness.report.selection import Names, Renaming, select
 from harness.report.text_table import TextTable
 from harness.report.verdict import verdict
 
 _SHORT_HEADERS = {
     "Average %": "Avg %",
-    THESE_SETS: "95 % CI,\nthese sets",
-    RESAMPLING_SETS: "95 % CI,\nresampling\nsets",
-    "Optimal %": "Opt %",
-    "At ref. %": "Ref %",
+    "Optimal %": "Optimal\n%",
+    "At ref. %": "At ref.\n%",
+    "Rerun SD": "Rerun\nSD",
     "Settings": "Grid",
 }
 
 
-def print_summary(run: StoredRun, results: pd.DataFrame, console: Console) -> None:
+def print_summary(
+    run: StoredRun,
+    results: pd.DataFrame,
+    console: Console,
+    *,
+    algos: Names | None = None,
+    rename: Renaming | None = None,
+    focus: str | None = None,
+) -> None:
     """Print who is best, the table of errors and times, and what a reader must know about them.
 
     Args:
         run: The stored run, from `harness.running.read_run`.
         results: Its errors from `harness.analysis.derive_errors`, or some of their rows.
         console: The Rich console to print to.
+        algos: As for `write_report`.
+        rename: As for `write_report`.
+        focus: As for `write_report`.
     """
-    findings = analyse(results, Conditions.of(run))
+    print_findings(select(run, results, algos, rename, focus).findings, console)
+
+
+def print_findings(findings: Findings, console: Console) -> None:
     headline, *paragraphs = verdict(findings)
     console.print()
     console.print(plain_text(headline, "bold"))
     if findings.algorithms:
         console.print()
-        print_table(_for_terminal(findings), console)
+        print_table(_for_terminal(lead_table(findings)), console)
     if findings.race:
         console.print()
-        print_table(findings.race.table(findings.algorithms).as_plain_text(), console)
+        print_table(findings.race.table(findings.order).as_plain_text(), console)
     for paragraph in [*paragraphs, *findings.background]:
         console.print()
         console.print(plain_text(paragraph))
@@ -93,31 +106,10 @@ def _lines(cells: Sequence[object]) -> list[tuple[str, ...]]:
     return list(zip_longest(*(str(cell).replace(SPACE, " ").split("\n") for cell in cells), fillvalue=""))
 
 
-def _for_terminal(findings: Findings) -> TextTable:
-    """The summary with shorter headers, and without the columns that say nothing or that leave no room."""
-    summary = findings.summary
-    columns = {
-        _SHORT_HEADERS.get(header, header): cells for header, cells in summary_columns(summary).items()
-    }
-    columns["Left out"] = [cell.replace(", ", "\n") for cell in columns["Left out"]]
-    if set(columns["Left out"]) == {"0"}:
-        del columns["Left out"]
-    if findings.race:
-        del columns["Time"], columns["Grid"]
-    if findings.comparable:
-        del columns["Samples"]
-    if has_ranges(summary):
-        del columns["Median"], columns["Max"]
-    note = joined(
-        reference_note(summary),
-        intervals_note(summary),
-        left_out_note(summary),
-        "Opt % is the percentage of samples solved optimally."
-        if "Opt %" in columns
-        else "Ref % is the percentage of samples at the best known cost.",
-        "" if findings.race else "Time is per sample, and Grid is the number of settings tried in it.",
-    )
-    return TextTable("", list(columns), list(zip(*columns.values(), strict=True)), note)
+def _for_terminal(table: TextTable) -> TextTable:
+    """With shorter headers, and each kind of omission on a line of its own."""
+    rows = [[row[0], *(str(cell).replace(", ", "\n") for cell in row[1:])] for row in table.rows]
+    return replace(table, headers=[_SHORT_HEADERS.get(header, header) for header in table.headers], rows=rows)
 
 
 def plain_text(text: str, style: str = "") -> Text:

@@ -40,10 +40,6 @@ PROTOCOL = (
     "project's algorithms runs with its default grid of settings, and its best result counts. A library runs "
     "once, with its own defaults. The harness scores every returned series itself."
 )
-PROFILE_CAPTION = (
-    "A performance profile shows the percentage of samples that an algorithm solves within each error. Higher is "
-    "better, and a failure never counts as solved."
-)
 _BETWEEN_SENTENCES = re.compile(r"(?<=\.) (?=[A-Z])")
 _CLASSIC = ("ssg", "dba")
 _RECORDED = (

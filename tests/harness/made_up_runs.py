@@ -56,7 +56,7 @@ def results_of(errors, **changes):
 
 
 def stored(measurements, missing=0, notices=(), channels=1, hardware="two cores", **facts):
-    def example(key, algorithm):
+    def example(key, algorithm, repeat=0):
         rng = np.random.default_rng(key.sample)
         shape = (key.n,) if channels == 1 else (key.n, channels)
         series = tuple(rng.standard_normal(shape).cumsum(axis=0) for _ in range(key.k))

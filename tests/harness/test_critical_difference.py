@@ -7,7 +7,9 @@ import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
 
-from harness.analysis import critical_difference, derive_errors
+from harness.analysis import ReferenceKind, critical_difference, derive_errors
+from harness.report.drawing import caption_of
+from harness.report.rank_diagram import rank_diagram
 from tests.harness.made_up_runs import measured
 
 
@@ -57,6 +59,28 @@ def test_a_bar_never_joins_two_that_differ():
     assert list(found.ranks.index) == ["noisy", "c", "b"]
     assert found.tests.set_index(["first", "second"])["better"].to_dict()["c", "b"] == "c"
     assert found.cliques == [("noisy", "c")]
+    figure = rank_diagram(found, ReferenceKind.EXACT)
+    assert [list(line.get_xdata()) for line in figure.axes[0].lines[3:]] == [[1.6, 1.7]]
+    assert "Nor can the test tell noisy from b" in caption_of(figure)
+
+
+@pytest.mark.parametrize(("sets", "significant"), [(6, False), (7, True)])
+def test_the_caption_says_when_there_are_too_few_sets_for_any_difference(sets, significant):
+    found = critical_difference(from_scores(np.outer(np.arange(1, sets + 1), [1, 2, 3]), "abc"))
+    assert found.cliques == ([] if significant else [("a", "b", "c")])
+    assert (
+        "With fewer than 7 data sets" in caption_of(rank_diagram(found, ReferenceKind.EXACT))
+    ) != significant
+
+
+def test_long_names_stay_within_the_figure_and_leave_the_scale_room():
+    names = ["W" * 60, "my-plugin:epochs=50:momentum=0.9:start=member:step=0.01", "$a$" * 20, "b"]
+    figure = rank_diagram(critical_difference(from_scores([[1, 2, 3, 4]] * 2, names)), ReferenceKind.EXACT)
+    figure.draw_without_rendering()
+    boxes = [text.get_window_extent() for text in figure.axes[0].texts]
+    assert all(figure.bbox.contains(*corner) for box in boxes for corner in box.corners())
+    assert not any(one.overlaps(other) for one, other in combinations(boxes, 2))
+    assert figure.axes[0].get_position().width > 1 / 3
 
 
 def test_ranks_tests_and_bars_are_aeons():

@@ -15,7 +15,15 @@ from harness.analysis.data_sets import PHALANX_SETS
 from harness.formatting import percent_span, rounded_down, rounded_up, span
 from harness.report import figures, print_summary
 from harness.report.comparison import print_comparison
-from harness.report.error_tables import breakdown_table, profile_table, summary_table
+from harness.report.drawing import caption_of
+from harness.report.error_tables import (
+    breakdown_table,
+    head_to_head_table,
+    intervals_table,
+    profile_table,
+    summary_table,
+)
+from harness.report.findings import analyse
 from harness.report.palette import assign_styles
 from harness.suites.archive import PAPER_SETS
 from tests.harness.made_up_runs import measured, stored
@@ -95,7 +103,7 @@ def test_the_ends_of_a_range_are_rounded_outwards():
 def test_the_verdict_and_every_table_carry_the_range():
     measurements = certified({"dba": [14.0, 15.9], "ssg": [5, 6]}, bound=96.15)
     text = plain(printed(measurements))
-    assert "ssg is 5.50 to 9.73 % above the optimum" in text
+    assert "ssg ranks first, at 5.50 to 9.73 % above the optimum" in text
     assert "dba, which is 14.9 to 19.6 % above the optimum" in text
     assert "are 96.1 % of the best known cost" in text
     results = derive_errors(measurements)
@@ -113,7 +121,7 @@ def test_a_profile_is_a_band_from_the_proven_share_to_the_possible_one():
     band = figure.axes[1].collections[0].get_paths()[0]
     inside = [band.contains_point(point) for point in [(22, 25), (47, 75), (30, 25), (22, 75), (60, 75)]]
     assert inside == [True, True, False, False, False]
-    assert "band" in figure.get_suptitle()
+    assert "band" in caption_of(figure)
 
 
 @pytest.mark.parametrize("bound", [0.0, nan])
@@ -179,15 +187,17 @@ def test_classes_and_sizes_are_not_data_sets(groups, sets):
     summary = summarise(derive_errors(rows)).iloc[0]
     assert 5 < summary["ci_low"] < summary["ci_high"] < 9
     assert_allclose(list(summary[["sets_ci_low", "sets_ci_high"]]), [2, 12] if sets == 2 else [nan, nan])
-    assert ("resampling sets" in plain(printed(rows))) == (sets == 2)
+    assert ("from 2 data sets" in plain(printed(rows))) == (sets == 2)
 
 
-def test_both_intervals_are_given_and_fit_80_columns():
+def test_both_intervals_are_given_and_the_terminal_fits_80_columns():
     before = on_sets({"A": {"a": [10, 30] * 9, "b": [40] * 18}, "B": {"a": [60] * 18, "b": [90] * 18}})
     text = printed(before)
-    assert "for these data sets, and of 20.0 to 60.0 for others like them" in plain(text)
-    assert "for these data sets, and of 20.0 to 30.0 for others like them" in plain(text)
-    assert "With only 2 sets" in plain(text)
+    findings = analyse(derive_errors(before))
+    table = intervals_table(findings.summary)
+    assert (table.headers[3], plain(table.rows[0][3])) == ("95 % CI, resampling sets", "[20.0, 60.0]")
+    assert plain(head_to_head_table(findings, "b").rows[0][1].second_spread) == "[20.0, 30.0]"
+    assert "With only 2 sets" in table.note
     change = compared(before, before.assign(cost=before["cost"] + np.where(before["group"] == "A", 1, 5)))
     assert "[1.00, 5.00]" in change
     proven = printed(before.assign(optimum=nan, search_cost=100.0, bound=90.0))

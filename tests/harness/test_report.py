@@ -3,18 +3,21 @@
 import csv
 import re
 from html.parser import HTMLParser
+from unittest.mock import patch
 
 import pandas as pd
 import pytest
+from matplotlib.text import Text
 from numpy import nan
 
 from harness.analysis import derive_errors, summarise
 from harness.report import figures, write_report, write_results
-from harness.report.drawing import new_figure, render_figure
+from harness.report.drawing import caption_of, new_figure, render_figure
 from harness.report.palette import assign_styles
 from tests.harness.made_up_runs import measured, quick_figures, results_of, stored
 
 HOSTILE = r"=<script>$\x{$&_|../[b]"
+DRAWN = {}
 
 
 class ParsedPage(HTMLParser):
@@ -49,17 +52,34 @@ def full(tmp_path_factory):
     )
     rows["message"] = rows["message"].where(rows["status"] == "ok", "Traceback\n<script>boom")
     rows["window"] = 3
-    return folder, report(rows, folder, missing=4, notices=["Only two sets ran."], channels=2)
+
+    def noting_texts(figure, suffix):
+        content = render_figure(figure, suffix)
+        DRAWN[figure] = [text.get_text() for text in figure.findobj(Text)]
+        return content
+
+    with patch("harness.report.html_report.render_figure", noting_texts):
+        return folder, report(
+            rows,
+            folder,
+            missing=4,
+            notices=["Only two sets ran."],
+            channels=2,
+            plugins={"good": {"good.py": "cd" * 32}},
+        )
 
 
 def test_the_page_leads_with_the_answer_and_ends_with_what_ran(full):
     texts = [text.strip() for text in full[1].texts]
-    headings = ["Summary", "Performance profiles", "Quality against time", "Error decomposition"]
+    headings = ["Averages", "Critical-difference diagram", "Performance profiles", "Quality against time"]
+    headings += ["Error decomposition"]
     headings += ["Error by group, n and k", "Paired tests", "Failures", "Worst samples", "What ran"]
     assert [text for text in texts if text in headings] == 2 * headings
-    assert full[1].text.index("good ranks first") < full[1].text.index("Summary")
+    assert re.search(r"</h1>\s*<div class=.scroll.><table>", (full[0] / "report.html").read_text("utf-8"))
+    assert full[1].text.index("good ranks first") < full[1].text.index("Average %")
     ending = full[1].text.rpartition("What ran")[2]
     assert all(fact in ending for fact in ("harness run --algos a,b", "7", "c0ffee", "2.0.1", "ab" * 32))
+    assert re.search(rf"good\s+good\.py\s+{'cd' * 32}", ending)
 
 
 def test_the_page_says_what_its_numbers_leave_out(full):
@@ -70,7 +90,6 @@ def test_the_page_says_what_its_numbers_leave_out(full):
         "The optimum is unknown on 3 of 6 samples",
     ):
         assert fact in full[1].text
-    assert "For want of room" not in full[1].text
     assert "rerun good g 2" in full[1].text
 
 
@@ -90,17 +109,44 @@ def test_names_stay_text(full):
     assert all(re.fullmatch(r"[\w-]+\.\w+", path.name) for path in folder.glob("*/*"))
     assert f"'{HOSTILE}" in (folder / "tables/summary.csv").read_text("utf-8")
     latex = r"=\textless{}script\textgreater{}\$\textbackslash{}x\{\$\&\_\textbar{}../{[}b{]}"
-    assert latex in (folder / "tables/summary.tex").read_text("utf-8")
+    assert latex in (folder / "tables/compact.tex").read_text("utf-8")
+    assert latex in (
+        folder / next(link for link in page.links if re.search(r"worst-script.*tex", link))
+    ).read_text("utf-8")
     assert r"=\<script\>\$\\x{\$\&\_\|../\[b\]" in (folder / "tables/summary.md").read_text("utf-8")
 
 
 def test_every_table_of_errors_flags_the_reference_and_the_unfinished_run(full):
-    for name in ("summary", "profile", "by-group", "by-n", "by-k", "paired-tests"):
+    for name in (
+        "summary",
+        "compact",
+        "critical-difference",
+        "head-to-head",
+        "profile",
+        "by-group",
+        "by-n",
+        "by-k",
+        "paired-tests",
+    ):
         for suffix in ("md", "tex"):
             text = (full[0] / f"tables/{name}.{suffix}").read_text("utf-8")
             assert "best known cost" in text
             assert "unfinished" in text
             assert "The warping window has a radius of 3 points" in text
+
+
+def test_a_figure_has_its_caption_beside_it(full):
+    folder, page = full
+    for pdf in folder.glob("figures/*.pdf"):
+        caption, latex = (pdf.with_suffix(suffix).read_text("utf-8") for suffix in (".txt", ".tex"))
+        assert caption.partition(". ")[0].replace("\N{NO-BREAK SPACE}", " ") in page.text
+        assert "The run is unfinished." in caption and "The run is unfinished." in latex
+        assert f"{{figures/{pdf.name}}}" in latex and rf"\label{{fig:{pdf.stem}}}" in latex
+
+
+def test_no_figure_holds_a_sentence(full):
+    assert len(DRAWN) >= 9
+    assert [text for texts in DRAWN.values() for text in texts if re.search(r"\w\.($|\s)", text)] == []
 
 
 def test_every_figure_of_errors_flags_the_reference_and_the_failures():
@@ -112,7 +158,8 @@ def test_every_figure_of_errors_flags_the_reference_and_the_failures():
         figures.trend_figure(summarise(results, ["n"]), "n", styles),
         figures.groups_figure(summarise(results, ["group"]), styles),
     ):
-        assert "best known cost" in figure.get_suptitle()
+        assert "best known cost" in figure.axes[0].get_xlabel() + figure.axes[0].get_ylabel()
+        assert "true errors may be larger" in caption_of(figure)
         assert [text.get_text() for text in figure.legends[0].get_texts()] == ["a", "b (1 failed)"]
 
 

@@ -29,40 +29,43 @@ def sentences(measurements):
 @pytest.mark.parametrize(
     ("errors", "headline"),
     [
-        ({"a": 2 * LOW, "b": LOW}, "b is best."),
-        ({"a": [1, 5], "b": [2, 7]}, "a ranks first, but its lead over b could be chance."),
-        ({"a": LOW, "b": LOW}, "a and b tie."),
-        ({"a": [1, 3]}, "a is 2.00 % above the optimum."),
-        ({"a": LOW, "b": 2 * LOW, "x": 0 * LOW}, "x is optimal on every sample. Of the rest, a is best."),
-        ({"a": [5, 5], "b": [1, "error"]}, "a ranks first because it answered the most samples."),
+        ({"a": 2 * LOW, "b": LOW}, "b is best, at 5.50 @."),
+        ({"a": [1, 5], "b": [2, 7]}, "a ranks first, at 3.00 @, but its lead over b could be chance."),
+        ({"a": LOW, "b": LOW}, "a and b tie, at 5.50 @."),
+        ({"a": [1, 3]}, "a is 2.00 @."),
+        ({"a": [1, 3, "error"]}, "a is 2.00 @ (left out: 1 failed)."),
+        (
+            {"a": LOW, "b": 2 * LOW, "x": 0 * LOW},
+            "x is optimal on every sample; of the rest, a is best, at 5.50 @.",
+        ),
+        ({"a": [5, 5], "b": [1, "error"]}, "a ranks first because it answered the most samples, at 5.00 @."),
         (
             {"a": range(2, 42, 2), "b": [*np.arange(1, 20) * 1.5, 900]},
-            "a ranks first on average, but the paired test favours b.",
+            "a ranks first, at 21.0 @, but the paired test favours b.",
         ),
         ({"a": ["error"]}, "No algorithm answered any sample."),
     ],
 )
 def test_the_headline_claims_no_more_than_the_tests_show(errors, headline):
-    assert sentences(measured(errors))[0] == headline
+    assert sentences(measured(errors))[0] == headline.replace("@", "% above the optimum on average")
 
 
 def test_the_verdict_gives_the_lead_and_its_price():
     rows = measured({"a": LOW, "b": 2 * LOW})
-    _, standing, lead = sentences(rows.assign(seconds=np.where(rows["algorithm"] == "a", 0.03, 0.01)))
-    assert standing.startswith("a is 5.50 % above the optimum on average over 10 samples")
+    _, lead = sentences(rows.assign(seconds=np.where(rows["algorithm"] == "a", 0.03, 0.01)))
     assert "On the same 10 samples its error is 5.50 percentage points higher" in lead
     assert "Wilcoxon's test gives p = 0.002." in lead and "Holm" not in lead
     assert lead.endswith("a takes 3.00 times as long as b.")
 
 
-def test_a_corrected_p_is_named_and_follows_the_raw_one():
+def test_a_corrected_p_is_named():
     """Six losses in six give p = 2 / 2**6, and an interval above 0. Among six pairs that is not significant."""
     rows = measured({name: factor * LOW[:6] for factor, name in enumerate("abcd", 1)})
-    headline, _, lead = sentences(rows)
+    headline, lead = sentences(rows)
     assert "could be chance" in headline
-    assert "p = 0.031, and p = 0.188 after Holm's correction for all 6 pairs" in lead
-    assert "the intervals are not corrected" in lead
+    assert "p = 0.188 after Holm's correction for all 6 pairs" in lead
     findings = analyse(derive_errors(rows))
+    assert "the intervals are not corrected" in error_tables.head_to_head_table(findings, "a").note
     table = error_tables.tests_table(findings.tests, findings.summary)
     assert dict(zip(table.headers[-2:], table.rows[0][-2:], strict=True)) == {
         "p": "0.031",
@@ -84,7 +87,7 @@ def test_the_terminal_table_fits_80_columns_and_cuts_no_name():
     lines = lines[lines.index(80 * "-") + 1 :]
     assert lines[0] == name.replace("\x1b", r"\x1b")
     figures = lines[1].split()
-    assert [figures[0], *figures[3:]] == ["4.00", "3.00", "4.32", "10.0", "25.0", "10.0", "ms", "1", "0"]
+    assert [figures[0], *figures[3:]] == ["4.00", "3.00", "4.32", "10.0", "25.0", "10.0", "ms", "0"]
     assert lines[2].endswith("1 failed")
 
 
@@ -126,9 +129,10 @@ def test_bold_goes_to_the_best_heuristic_that_answered():
     results = results_of({"exact": [0, 0], "shy": [1, "error"], "good": [2, 4], "bad": [8, 9]})
     table = breakdown_table(summarise(results, ["n"]), ["n"], ["exact", "shy", "good", "bad"], "By n")
     assert [cell.bold for cell in table.rows[0][2:]] == [False, False, True, False]
-    narrow = table.without_spreads().markdown()
-    assert "1.00 1 failed" in narrow
-    assert r"\[" not in narrow
+    assert "1.00 1 failed" in table.markdown()
+    first, second = table.in_panels(3)
+    assert [first.headers, second.headers] == [["n", "Samples", "exact", "shy"], ["n", "good", "bad"]]
+    assert second.rows[0][1].bold and second.note and not first.note
 
 
 def test_nothing_is_rounded_to_zero_or_to_all():

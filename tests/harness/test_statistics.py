@@ -120,8 +120,10 @@ def test_wilcoxon_on_many_samples():
 
 
 @pytest.mark.parametrize("decimals", [0, 9], ids=["tied ranks", "distinct ranks"])
-def test_wilcoxon_on_hundreds_of_samples_agrees_with_scipy(decimals):
-    differences = np.random.default_rng(0).normal(0.3, 3, 300).round(decimals)
+@pytest.mark.parametrize("count", [2, 7, 14, 27, 50, 51, 300])
+def test_wilcoxon_agrees_with_scipy(count, decimals):
+    differences = np.random.default_rng(0).normal(0.3, 3, count).round(decimals)
+    differences[differences == 0] = 1
     assert signed_rank_test(differences)["p"] == pytest.approx(stats.wilcoxon(differences).pvalue, rel=1e-12)
 
 

@@ -12,7 +12,14 @@ from harness.formatting import counted, percent
 from harness.report.caveats import has_several_sets
 from harness.report.drawing import GREY, LARGEST_DRAWN, add_legend, house_style, log_ticks, new_figure
 from harness.report.error_tables import breakdown_table
-from harness.report.figures import AXIS_NAMES, Styles, by_algorithm, draw_averages, profile_figure
+from harness.report.figures import (
+    AXIS_NAMES,
+    PROFILE_CAPTION,
+    Styles,
+    by_algorithm,
+    draw_averages,
+    profile_figure,
+)
 from harness.report.findings import Findings
 from harness.report.palette import assign_styles
 from harness.studies import standings
@@ -140,7 +147,7 @@ def on_sets_of_walks(runs: Runs, page: StudyPage) -> None:
                 ),
             ]
         )
-    page.figure("profile", profile_figure(results, styles), standings.PROFILE_CAPTION)
+    page.figure("profile", profile_figure(results, styles), PROFILE_CAPTION)
 
 
 def _beyond_these_sets(page: StudyPage, findings: Findings) -> None:
@@ -170,7 +177,7 @@ def _overview(page: StudyPage, results: pd.DataFrame, suite: str, by: str, by_gr
     page.say(_PROTOCOL)
     scope = "" if whole else " The paper's averages are over the sets that ran here."
     page.comparisons(["Algorithm", *_OVERALL], rows, _OVERALL_NOTE + scope)
-    page.figure("profile", profile_figure(results, styles), standings.PROFILE_CAPTION)
+    page.figure("profile", profile_figure(results, styles), PROFILE_CAPTION)
     return styles
 
 

@@ -106,12 +106,12 @@ def _standings(page: StudyPage, stem: str, findings: Findings, styles: figures.S
     page.figure(
         f"{stem}-profile",
         figures.profile_figure(findings.results, shown),
-        standings.PROFILE_CAPTION,
+        figures.PROFILE_CAPTION,
     )
     page.figure(
         f"{stem}-quality-time",
         figures.tradeoff_figure(findings.summary, shown),
-        "The average error is drawn against the time per sample. Lower and further left is better.",
+        figures.TRADEOFF_CAPTION,
     )
 
 
@@ -125,7 +125,7 @@ def _decomposition(page: StudyPage, findings: Findings, styles: figures.Styles) 
         page.say("psa merges two series into their exact mean, so on a pair it has no error.")
     if {"nlaaf", "mal"} <= set(findings.algorithms):
         page.say("nlaaf merges two series in the way of mal, so on a pair the two give the same mean.")
-    parts = findings.ranked(summarise_decomposition(findings.results))
+    parts = findings.in_order(summarise_decomposition(findings.results))
     page.figure(
         "pairs-decomposition",
         figures.decomposition_figure(parts, styles),

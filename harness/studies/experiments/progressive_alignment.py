@@ -33,7 +33,7 @@ def study(runs: Runs, page: StudyPage) -> None:
             claims.append(trend_claim(says, rows, "k", "error_pct", direction, "percentage points"))
     page.claims(claims)
     standings.section(page, "all", findings)
-    page.figure("profile", figures.profile_figure(results, styles), standings.PROFILE_CAPTION)
+    page.figure("profile", figures.profile_figure(results, styles), figures.PROFILE_CAPTION)
     page.heading("By sample size")
     page.figure(
         "by-k",
