@@ -60,6 +60,7 @@ nav:
   - Benchmarking:
       - docs/plugins.md
       - docs/programs.md
+      - docs/paper.md
       - docs/suites.md
       - docs/ucr-archive.md
       - docs/running.md

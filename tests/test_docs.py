@@ -4,16 +4,20 @@ A `python` block runs, and so does each `$` line of a `console` block. A block w
 file. `sh` and `py` blocks need a cluster, a network or a long time, and are not run.
 """
 
+import hashlib
 import os
 import re
 import runpy
 import shlex
+import shutil
 import subprocess
 import sys
 from pathlib import Path
 
+import pandas as pd
 import pytest
 
+from tests.harness.made_up_runs import quick_figures
 from tests.harness.running.helpers import command
 
 ROOT = Path(__file__).parents[1]
@@ -53,6 +57,7 @@ def follow(page, folder, monkeypatch, *, own_processes=False):
             exec(compile(text, page.name, "exec"), names)
         else:
             for line in re.findall(r"^\$ ((?:.*\\\n)*.*)", text, re.MULTILINE):
+                line = line.replace("\\\n", "")
                 if PLAIN_COMMAND.fullmatch(line) and not own_processes:
                     assert command(*shlex.split(line, comments=True)[1:]) == 0, line
                 else:
@@ -63,7 +68,7 @@ def follow(page, folder, monkeypatch, *, own_processes=False):
 
 @pytest.mark.parametrize(
     "page",
-    [page for page in PAGES if examples(page) and page.stem not in ("plugins", "tracking")],
+    [page for page in PAGES if examples(page) and page.stem not in ("plugins", "tracking", "paper")],
     ids=lambda page: page.name,
 )
 def test_examples_run(page, tmp_path, monkeypatch):
@@ -87,6 +92,34 @@ def test_the_tutorial_ends_with_a_report_and_an_installed_plugin_that_asv_can_tr
     code = "from benchmarks.means import Means; m = Means(); m.setup('my-mean'); print(m.track_cost_over_optimum(0))"
     Path("benchmarks/__init__.py").touch()
     assert 1 < float(subprocess.check_output([sys.executable, "-c", code], env=environment)) < 2
+
+
+@quick_figures()
+def test_a_new_plugin_reaches_a_diagram_and_a_latex_table(tmp_path, monkeypatch, capsys):
+    page, paper = ROOT / "docs/paper.md", Path("paper")
+    follow(page, tmp_path, monkeypatch)
+    assert re.search(r"^Ours \(smoothing=[\d.]+\) ranks \w+ of 5", capsys.readouterr().out, re.MULTILINE)
+    named = re.findall(r"^\| `(\S+)` \|", page.read_text(encoding="utf-8"), re.MULTILINE)
+    assert len(named) == 4 and all((paper / name).exists() for name in named)
+    names = [*(f"Ours (smoothing={value})" for value in (0, 0.1, 0.25)), "DBA", "PSA"]
+    assert sorted(pd.read_csv(paper / "tables/ranks.csv")["algorithm"]) == sorted(names)
+    rows = re.findall(
+        r"^(.*) & (.*) & .* \\\\$", (paper / "tables/compact.tex").read_text("utf-8"), re.MULTILINE
+    )
+    assert [name for name, _ in rows] == ["Algorithm", *names]
+    pairs = pd.read_csv("runs/sweep/results.csv").query("k == 2 and algorithm == 'dba'")
+    assert float(dict(rows)["DBA"]) == pytest.approx(pairs["error_pct"].mean(), rel=0.005)
+    assert hashlib.sha256(Path("my_mean.py").read_bytes()).hexdigest() in (paper / "report.html").read_text(
+        "utf-8"
+    )
+
+    if shutil.which("pdflatex"):
+        for _ in range(2):
+            done = subprocess.run(
+                ["pdflatex", "-halt-on-error", "paper"], cwd=paper, capture_output=True, input=b""
+            )
+            assert done.returncode == 0, done.stdout
+        assert re.findall(rb"Overfull.*|Warning.*", done.stdout) == []
 
 
 @pytest.mark.parametrize(

@@ -32,6 +32,7 @@ class Conditions:
         searched: The keys of the samples on which that search gave a cost.
         anytime, improvements: The seconds of `--anytime` and the rows of anytime.csv, if the run had it.
         certified, proven: The keys of the samples on which --certify gave a mean, and proved it optimal.
+        borrowed: Whether the run took means and bounds from another, by --references.
         unselected: How many results the report was asked to leave out.
         answered_by_others: The keys of the samples on which an algorithm that is not shown gave a cost.
     """
@@ -45,6 +46,7 @@ class Conditions:
     improvements: pd.DataFrame | None = field(default=None, compare=False)
     certified: Keys = frozenset()
     proven: Keys = frozenset()
+    borrowed: bool = False
     unselected: int = 0
     answered_by_others: Keys = frozenset()
 
@@ -57,6 +59,7 @@ class Conditions:
             notices=facts.notices,
             searcher=facts.reference,
             anytime=facts.anytime,
+            borrowed=bool(facts.references),
             improvements=run.improvements,
         )
 
@@ -125,6 +128,8 @@ def reference_sentence(results: pd.DataFrame, conditions: Conditions) -> str:
     with_certify = among(inexact, conditions.certified).any()
     others = among(inexact, conditions.answered_by_others).any()
     algorithms = "the run's algorithms, shown here or not," if others else "these algorithms"
+    if conditions.borrowed:
+        return f"{opening} that any algorithm or search reached, in this run or in those of --references."
     if not searched:
         return f"{opening} that {'--certify or ' if with_certify else ''}any of {algorithms} reached."
     search = (

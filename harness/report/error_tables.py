@@ -165,7 +165,8 @@ def compact_table(summary: pd.DataFrame, algorithms: Sequence[str]) -> TextTable
 def head_to_head_table(findings: Findings, name: str) -> TextTable:
     """One algorithm against each of the others."""
     paired, several = PairedErrors(findings.results), has_several_sets(findings.summary)
-    samples, rows = int(findings.summary["samples"].max()), []
+    samples = int(findings.summary["samples"].max())
+    rows: list[list[str | Cell]] = []
     for other in (one for one in findings.order if one != name):
         test, ends = findings.test(name, other), paired.intervals(name, other)
         varies = test["count"] > max(1, test["tied"])

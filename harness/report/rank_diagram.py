@@ -5,7 +5,7 @@ import re
 import textwrap
 
 from matplotlib.figure import Figure
-from matplotlib.text import Annotation
+from matplotlib.text import Text
 from matplotlib.ticker import MaxNLocator
 
 from harness.analysis import CriticalDifference, ReferenceKind
@@ -31,7 +31,7 @@ def rank_diagram(ranking: CriticalDifference, kind: ReferenceKind, focus: str | 
     half, margin = math.ceil(count / 2), 0.04 * (count - 1)
     figure = new_figure(1, automatic_layout=False)
     axes = figure.subplots()
-    depth = 0.0
+    depth, name_offset = 0.0, 29 if count < 10 else 35
     for names, edge, side in (
         (ranks.index[:half], 1 - margin, -1),
         (ranks.index[half:][::-1], count + margin, 1),
@@ -42,7 +42,7 @@ def rank_diagram(ranking: CriticalDifference, kind: ReferenceKind, focus: str | 
             height = _LINE * len(lines) + _GAP
             y, bottom = bottom + height / 2, bottom + height
             axes.plot([rank, rank, edge], [0, y, y], color="black" if name == focus else GREY, linewidth=0.8)
-            for text, offset in ((f"{rank:.2f}", 3), ("\n".join(lines), 29 if count < 10 else 35)):
+            for text, offset in ((f"{rank:.2f}", 3), ("\n".join(lines), name_offset)):
                 axes.annotate(
                     text,
                     (edge, y),
@@ -70,7 +70,7 @@ def rank_diagram(ranking: CriticalDifference, kind: ReferenceKind, focus: str | 
     axes.spines["top"].set(visible=True, bounds=(1, count))
     axes.grid(False)
     # Matplotlib's own layout leaves too much room beside text that is outside the axes.
-    rooms = [_fit(label, figure.dpi) / WIDTH for label in axes.texts[1::2]]
+    rooms = [_fit(label, name_offset, figure.dpi) / WIDTH for label in axes.texts[1::2]]
     figure.set_figheight(_SCALE + depth)
     figure.subplots_adjust(max(rooms[:half]), 0, 1 - max(rooms[half:]), depth / (_SCALE + depth))
     add_remark(figure, _caption(ranking))
@@ -107,9 +107,9 @@ def _name_lines(name: str, missed: int) -> list[str]:
     return [*wrapped, f"({missed:,} missed)"] if missed else wrapped
 
 
-def _fit(label: Annotation, dpi: float) -> float:
-    """Shrink a name that would leave the scale no room. Returns the inches that it takes, with its rank."""
-    offset = abs(label.xyann[0]) / 72 + 0.08
+def _fit(label: Text, offset: float, dpi: float) -> float:
+    """Shrink a name that would leave the scale no room. Returns the inches that it takes, with `offset` points."""
+    offset = offset / 72 + 0.08
     width = label.get_window_extent().width / dpi
     if offset + width > _WIDEST_NAME:
         label.set_fontsize(float(label.get_fontsize()) * (_WIDEST_NAME - offset) / width)

@@ -116,11 +116,11 @@ def _parameters(page: HtmlReport, selection: Selection) -> None:
     winners = sweeps.winning_settings(findings.each_repeat) if "best_setting" in findings.results else ()
     if selection.sweeps or len(winners):
         page.heading("Parameters")
-    for sweep in selection.sweeps:
+    for (label, *_), sweep in selection.sweeps.items():
         summary = sweeps.sweep_summary(findings.summary, sweep)
         for parameter in sweep.parameters:
             others = [other for other in sweep.parameters if other != parameter]
-            words = [sweep.label, parameter, *(["with", *others] if others else [])]
+            words = [label, parameter, *(["with", *others] if others else [])]
             name = "-".join(["sweep", *(file_stem(word.replace("_", "-")) for word in words)])
             page.heading(f"{sweep.label}: error against {parameter}", 3)
             page.figure(name, sweeps.sweep_figure(summary, sweep, parameter))

@@ -31,7 +31,7 @@ class Selection:
         labels: The label under which the run stores each of them.
         order: The order that the user gave, if any.
         focus: The algorithm that the verdict is about, or the settings of a sweep, of which the best is.
-        sweeps: Those of which two or more settings are shown.
+        sweeps: Those of which two or more settings are shown, by their stored label and their parameters.
         unselected: How many rows were left out.
     """
 
@@ -40,7 +40,7 @@ class Selection:
     labels: dict[str, str]
     order: tuple[str, ...]
     focus: tuple[str, ...]
-    sweeps: tuple[Sweep, ...]
+    sweeps: dict[tuple[str, ...], Sweep]
     unselected: int
 
     @property
@@ -101,16 +101,19 @@ def select(
     if about and not shown.keys() & about:
         raise ValueError(f"--focus names {focus!r}, which --algos leaves out")
     rows = _renamed(results, shown)
-    sweeps = [
-        _with_names(sweep, shown)._replace(label=given.get(sweep.label, sweep.label)) for sweep in sweeps
-    ]
+    renamed = {
+        (sweep.label, *sweep.parameters): _with_names(sweep, shown)._replace(
+            label=given.get(sweep.label, sweep.label)
+        )
+        for sweep in sweeps
+    }
     return Selection(
         run,
         rows,
         labels={new: stored[old] for old, new in shown.items()},
         order=tuple(shown.values()) if asked else (),
         focus=tuple(dict.fromkeys(shown[name] for name in about if name in shown)),
-        sweeps=tuple(sweep for sweep in sweeps if len(sweep.settings) > 1),
+        sweeps={key: sweep for key, sweep in renamed.items() if len(sweep.settings) > 1},
         unselected=len(results) - len(rows),
     )
 
