@@ -12,3 +12,4 @@ def without_solver(monkeypatch):
         raise exact.OutOfReach("the test says so")
 
     monkeypatch.setattr(certification, "solve", refuse)
+    monkeypatch.setattr(certification, "least_cost", refuse)

@@ -7,23 +7,10 @@ import pytest
 
 import exact
 import heuristics
-from exact import Budget, certification
+from exact import Budget
 from exact.bounds.pairwise.graph import choose_edges
 from exact.budget import Meter
 from tests.exact.bounds.problems import walks
-
-
-def walks(*shape, seed=0):
-    return np.random.default_rng(seed).standard_normal(shape).cumsum(axis=1)
-
-
-@pytest.fixture
-def without_solver(monkeypatch):
-    def refuse(*_):
-        raise exact.OutOfReach("the test says so")
-
-    monkeypatch.setattr(certification, "solve", refuse)
-    monkeypatch.setattr(certification, "least_cost", refuse)
 
 
 @pytest.mark.parametrize("options", [{}, {"length": 3}, {"window": 1}, {"weights": [1, 0, 5]}])
