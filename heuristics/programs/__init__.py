@@ -6,6 +6,7 @@ import os
 import re
 import shlex
 import sys
+import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import AbstractContextManager, nullcontext, suppress
 from functools import lru_cache, partial
@@ -20,10 +21,15 @@ from heuristics.base import MeanAlgorithm, NotApplicable
 from heuristics.process_groups import ending
 from heuristics.programs.command import named_files, runnable, split_command
 from heuristics.programs.process import ProgramProcess
-from heuristics.programs.text import is_greeting, parse_mean, quoted, require_window, sample_text
+from heuristics.programs.text import is_end, is_greeting, parse_mean, quoted, require_window, sample_text
 
 _START_UP_SECONDS, _LEAST_START_UP_SECONDS, _MOST_START_UP_SECONDS = 60.0, 10.0, 600.0
 _ERRORS_IN_A_LINE = 200
+_HARMLESS_SECONDS = 0.02
+_SHUTDOWN_COUNTS = (
+    "most of its time passed between its last mean and its exit. To leave out the time that it takes to shut "
+    "down, let it print the line `end` when its work is done, and flush that."
+)
 
 
 class ProgramFailure(ValueError):
@@ -46,11 +52,13 @@ class Supervision(NamedTuple):
         seconds: From `ready` to the end of its output.
         start_up_seconds: To print `ready`, and again to exit once its output has ended.
         waiting: Encloses the start and the end of the process, so that a clock can leave them out.
+        flag: Is told why the program's time may mislead.
     """
 
     seconds: float = math.inf
     start_up_seconds: float = _START_UP_SECONDS
     waiting: Callable[[], AbstractContextManager[object]] = nullcontext
+    flag: Callable[[str], None] | None = None
 
 
 def start_up_limit(timeout: float | None) -> float:
@@ -158,21 +166,28 @@ class Program(MeanAlgorithm):
 
     def _means(self, process: ProgramProcess, channels: int) -> Iterator[Floats]:
         """A last line without a line break counts only after a clean exit, since it may have been cut short."""
-        seconds, start_up_seconds, waiting = self._supervision
-        answered, lateness = False, f"the program did not finish within the time limit of {seconds:g} s"
+        limits, began, answered = self._supervision, time.monotonic(), None
+        lateness = f"the program did not finish within the time limit of {limits.seconds:g} s"
         try:
-            for line in process.lines(seconds):
-                answered = True
+            line = ""
+            for line in process.lines(limits.seconds):
+                if is_end(line):
+                    break
                 yield parse_mean(line, channels)
-            lateness = f"the program closed its output, but did not exit within {start_up_seconds:g} s"
-            with waiting():
-                code = process.exit_code(start_up_seconds)
+                answered = time.monotonic()
+            else:
+                lingered = answered and time.monotonic() - answered > max(answered - began, _HARMLESS_SECONDS)
+                if lingered and limits.flag:
+                    limits.flag(_SHUTDOWN_COUNTS)
+            lateness = f"the program ended its output, but did not exit within {limits.start_up_seconds:g} s"
+            with limits.waiting():
+                code = process.exit_code(limits.start_up_seconds)
         except TimeoutError:
             raise ProgramFailure(lateness, "timeout") from None
         if code:
             raise ProgramFailure(ending("the program", code), "crashed")
-        if process.unfinished_line:
-            yield parse_mean(process.unfinished_line, channels)
+        if not is_end(line) and (last := process.unfinished_line) and not is_end(last):
+            yield parse_mean(last, channels)
         elif not answered:
             raise ProgramFailure("the program ended without printing a mean")
 

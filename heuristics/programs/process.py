@@ -79,12 +79,13 @@ class ProgramProcess:
         raise TimeoutError
 
     def exit_code(self, seconds: float) -> int:
-        """Wait for its end. After `seconds`, it raises TimeoutError."""
+        """Wait for its end, and keep little of what it prints meanwhile. After `seconds`, it raises TimeoutError."""
         deadline = time.monotonic() + seconds
         while (code := self._process.poll()) is None:
             if time.monotonic() > deadline:
                 raise TimeoutError
             self._serve(_POLL_SECONDS / 10)
+            del self._unread[_LONGEST_LINE:]
         return code
 
     def close(self) -> None:

@@ -49,6 +49,11 @@ def is_greeting(line: str) -> bool:
     return False
 
 
+def is_end(line: str) -> bool:
+    """Whether it is the line with which a program may stop its clock."""
+    return line.lower() == "end"
+
+
 def require_window(greeting: str, sample: Sample, name: str) -> None:
     """Decline a sample with a window, unless the program has declared that it obeys one."""
     if sample.window is not None and not greeting.lower().endswith("window"):

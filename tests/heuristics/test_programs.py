@@ -45,6 +45,8 @@ def test_the_seed_follows_the_callers():
     [
         r"ready\n9 9\n2 3 4\n8\n",
         r"ready\n9\n2 3 4",
+        r"ready\n2 3 4\nend",
+        r"ready\n2 3 4\nend\n1 2 3 4 5\nGoodbye",
         r"A banner, version 1\n\nready\n\n  2.\t+3   .4E1 \n",
         r"\357\273\277READY\r\n2 3 4\r\n",
     ],
@@ -69,6 +71,8 @@ def test_no_pipe_blocks_another():
         ("echo '[1] \"ready\"'; sleep 99", "error", "where the line must be ready or ready window"),
         ("echo ready; echo 1 2; seq 500 >&2; exit 1", "crashed", "exit code 1; .* 499 500$"),
         ("echo ready; printf '1 2'; kill -SEGV $$", "crashed", "ended by signal 11"),
+        ("echo ready; echo 1; echo end; exit 4", "crashed", "exit code 4"),
+        ("echo ready; echo end", "error", "ended without printing a mean"),
         ("echo ready", "error", "ended without printing a mean"),
         ("echo ready; echo 1 2; echo converged", "error", "printed 'converged' in place of a finite number$"),
         ("echo ready; echo 1 NaN", "error", "printed 'NaN' in place of .* the line '1 NaN'"),
@@ -144,6 +148,14 @@ def test_only_a_program_that_declares_it_is_given_a_window():
     assert obeying.mean(PAIR, window=2).values.tolist() == [2, 2, 2]
     with pytest.raises(ValueError, match="must have length 3"):
         script("echo ready window; echo 1").mean(PAIR, window=1)
+
+
+def test_a_slow_shutdown_is_flagged_unless_the_program_has_stopped_its_clock():
+    flags = []
+    script("echo ready; echo 1; echo end; sleep 0.1", flag=flags.append).mean(PAIR)
+    assert not flags
+    script("echo ready; echo 1; sleep 0.3", flag=flags.append).mean(PAIR)
+    assert len(flags) == 1 and "print the line `end`" in flags[0]
 
 
 def test_a_program_may_decline_a_sample():

@@ -118,7 +118,7 @@ def average(
     clock: Clock = _stopwatch
     if isinstance(algorithm, Program):
         clock = ProgramClock(_stopwatch, seconds)
-        algorithm = supervised(algorithm, supervision._replace(waiting=clock.waiting))
+        algorithm = supervised(algorithm, supervision._replace(waiting=clock.waiting, flag=clock.flag))
     elif len(names) > 1 and seconds is None:
         algorithm = in_context(algorithm, context)
     _seed_global_generators(seed)

@@ -89,7 +89,7 @@ class Stopwatch:
 
     @contextmanager
     def stopped(self) -> Iterator[None]:
-        """A pause while a program has no sample yet, or has closed its output."""
+        """A pause while a program has no sample yet, or has ended its output."""
         reading = self.stop()
         self._report(PAUSED, None)
         try:

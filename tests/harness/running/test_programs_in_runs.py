@@ -42,15 +42,15 @@ def all_ended(file):
     return pids and wait_until(lambda: all(has_ended(int(pid)) for pid in pids))
 
 
-def test_each_failure_is_a_row_and_the_start_is_neither_timed_nor_limited():
+def test_each_failure_is_a_row_and_the_start_and_end_are_neither_timed_nor_limited():
     programs = shell(
-        slow_start="sleep 1.2; echo ready; echo 1; exec >&-; sleep 0.1",
+        slow_start="sleep 0.7; echo ready; echo 1; echo end; sleep 0.7",
         crash="echo ready; echo out of memory >&2; exit 7",
         text="echo ready; echo done",
         mute="echo ready",
         stuck="sleep 999 & echo $$ $! > pids.log; echo ready; wait",
     )
-    rows = run("dba", program=programs, samples=1, timeout=1, out="out").set_index("algorithm")
+    rows = run("dba", program=programs, samples=1, timeout=0.6, out="out").set_index("algorithm")
     assert rows.status.to_dict() == {
         **{"dba": "ok", "slow_start": "ok", "crash": "crashed"},
         **{"text": "error", "mute": "error", "stuck": "timeout"},
@@ -60,7 +60,7 @@ def test_each_failure_is_a_row_and_the_start_is_neither_timed_nor_limited():
     )
     assert (
         "'done'" in rows.message["text"]
-        and "did not finish within the time limit of 1 s" in rows.message["stuck"]
+        and "did not finish within the time limit of 0.6 s" in rows.message["stuck"]
     )
     assert all_ended("pids.log") and "slow_start" not in notices()
 
