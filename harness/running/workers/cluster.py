@@ -10,7 +10,7 @@ from contextlib import suppress
 from dataclasses import replace
 from importlib.util import find_spec
 from itertools import islice
-from queue import Empty, SimpleQueue
+from queue import Empty, Queue
 from typing import Any
 
 from harness.console import Console
@@ -69,7 +69,7 @@ def _exchange(
     client: Any, run: str, job: bytes, tasks: Iterator[Task], say: Callable[[str], None]
 ) -> Iterator[list[Event]]:
     """Keep a few batches a thread under way, each sized to take about BATCH_SECONDS."""
-    finished: SimpleQueue[Any] = SimpleQueue()
+    finished: Queue[Any] = Queue()
     under_way: dict[Any, list[Task]] = {}
     returned: deque[Task] = deque()
     size, threads, counted = 1, -1, -BATCH_SECONDS

@@ -4,7 +4,7 @@ import threading
 import time
 from collections.abc import Generator, Iterator
 from contextlib import ExitStack, closing, contextmanager, suppress
-from queue import Empty, SimpleQueue
+from queue import Empty, Queue
 from tempfile import TemporaryDirectory
 from typing import Any, cast
 
@@ -23,8 +23,9 @@ def run_locally(
     job: Job, tasks: Iterator[Task], jobs: int, console: Console
 ) -> Generator[list[Event], None, None]:
     """Yield what has happened, many times a second. Closing this ends every worker."""
-    waiting: SimpleQueue[Task] = SimpleQueue()
-    events: SimpleQueue[Event] = SimpleQueue()
+    # On Python 3.11, `get` of a SimpleQueue can overlook its timeout and wait for ever.
+    waiting: Queue[Task] = Queue()
+    events: Queue[Event] = Queue()
     errors: list[BaseException] = []
     stop = threading.Event()
 
@@ -64,7 +65,7 @@ def run_locally(
                 thread.join()
 
 
-def _take(waiting: SimpleQueue[Task], most: int) -> list[Task]:
+def _take(waiting: Queue[Task], most: int) -> list[Task]:
     batch: list[Task] = []
     with suppress(Empty):
         while len(batch) < most:
