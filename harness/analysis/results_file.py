@@ -33,6 +33,11 @@ def read_results(path: Path) -> pd.DataFrame:
         raise ValueError(
             f"{path} is neither a run's folder nor a results.csv: {str(error).strip()}"
         ) from None
+    if len(cells.columns) == 1:
+        raise ValueError(
+            f"{path} is not a results.csv as the harness writes it: its first line has no commas"
+        )
+    cells = cells[(cells != "").any(axis=1)]  # A spreadsheet may add empty rows.
     wanted = (*_TEXTS, *_WHOLE, *_NUMBERS, "seconds_measured")
     if missing := [name for name in wanted if name not in cells and name not in _OPTIONAL]:
         raise ValueError(f"{path} is not the results.csv of a run: it lacks the columns {', '.join(missing)}")
@@ -40,10 +45,8 @@ def read_results(path: Path) -> pd.DataFrame:
 
     def require(name: str, right: pd.Series, what: str) -> None:
         if not right.all():
-            row = int(np.argmin(right))
-            raise ValueError(
-                f"{path}: in row {row + 1}, {name} must be {what}, not {cells[name].iloc[row]!r}"
-            )
+            row = right.idxmin()
+            raise ValueError(f"{path}: in row {row + 1}, {name} must be {what}, not {cells[name][row]!r}")
 
     for name in rows:
         if name in _CHOICES:

@@ -203,6 +203,8 @@ def test_a_cost_below_the_optimum_of_a_results_file_stops_the_comparison():
     ("old", "new", "message"),
     [
         ("digest,", "hash,", "lacks the columns digest"),
+        (",", ";", "its first line has no commas"),
+        ("\nmade-up,g,1,", "\n,,,\nmade-up,g,x,", "in row 3, sample must be"),
         (",102.0,", ",many,", "in row 2, cost must be a number of 0 or more, not 'many'"),
         (",102.0,", ",,", "in row 2, cost must be a number where the status is ok"),
         (",ok,", ",fine,", "in row 1, status must be one of ok"),

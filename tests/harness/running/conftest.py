@@ -1,16 +1,27 @@
+import sqlite3
 import threading
 from collections import Counter
+from contextlib import suppress
 from functools import cache
 
 import numpy as np
 import pytest
 
 from harness.running.code import fingerprints, imports
+from harness.running.store import provenance
 from harness.running.workers import child, local, slot
 from tests.harness.running.helpers import run
 
 _known_version = cache(imports.library_version)
 _known_footprints, _find = {}, imports._find
+_known_commit, _connect = cache(provenance._commit), sqlite3.connect
+
+
+def _connect_without_waiting_for_the_disk(*arguments, **options):
+    database = _connect(*arguments, **options)
+    with suppress(sqlite3.DatabaseError):  # A damaged file is for the harness to find.
+        database.execute("PRAGMA synchronous = OFF")
+    return database
 
 
 def _footprint(modules, packages, named):
@@ -62,6 +73,8 @@ def calls(monkeypatch):
     monkeypatch.setattr(slot, "WorkerProcess", InProcess)
     monkeypatch.setattr(imports, "library_version", _known_version)
     monkeypatch.setattr(fingerprints, "footprint", _footprint)
+    monkeypatch.setattr(provenance, "_commit", _known_commit)
+    monkeypatch.setattr(sqlite3, "connect", _connect_without_waiting_for_the_disk)
     monkeypatch.setattr(local, "_BURST_SECONDS", 0.005)
     return made
 
