@@ -6,6 +6,7 @@ from pathlib import Path
 import pandas as pd
 from rich.console import Console
 
+from harness import running
 from harness.analysis import derive_errors
 from harness.arguments import path
 from harness.formatting import enumeration
@@ -14,7 +15,6 @@ from harness.report.files import foreign_files
 from harness.report.printout import print_findings
 from harness.report.results_csv import write_improvements, write_results
 from harness.report.selection import Names, Renaming, Selection, select
-from harness.running import read_run
 from harness.running.store.database import STORE_NAME
 
 
@@ -43,7 +43,7 @@ def build_report(
     """
     folder = path("folder", folder)
     target = folder if out is None else path("out", out)
-    run = read_run(folder)
+    run = running.read_run(folder)
     results = derive_errors(run.measurements)
     selection = select(run, results, algos, rename, focus)
     elsewhere = target.resolve() != folder.resolve()

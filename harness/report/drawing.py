@@ -6,7 +6,7 @@ import warnings
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any, Literal, cast
+from typing import Any, Literal
 
 import matplotlib.style
 import numpy as np
@@ -60,17 +60,9 @@ def house_style() -> Iterator[None]:
         yield
 
 
-class _CaptionedFigure(Figure):
-    """The sentences that explain a figure stay out of the drawing, and go into its caption."""
-
-    remarks: tuple[str, ...] = ()
-
-
 def new_figure(height: float, *, automatic_layout: bool = True) -> Figure:
     """A figure as wide as a page's text, `height` inches high."""
-    return _CaptionedFigure(
-        figsize=(WIDTH, height), dpi=_DPI, layout="constrained" if automatic_layout else None
-    )
+    return Figure(figsize=(WIDTH, height), dpi=_DPI, layout="constrained" if automatic_layout else None)
 
 
 @house_style()
@@ -167,13 +159,12 @@ def add_legend(
 
 
 def add_remark(figure: Figure, remark: str) -> None:
-    """Add to the caption of a figure from `new_figure`."""
-    cast(_CaptionedFigure, figure).remarks += (remark,)
+    """Add to a figure's caption. The sentences are kept in its label, which Matplotlib does not draw."""
+    figure.set_label(joined(caption_of(figure), remark))
 
 
 def caption_of(figure: Figure, opening: str = "") -> str:
-    """The whole caption of a figure from `new_figure`."""
-    return joined(opening, *cast(_CaptionedFigure, figure).remarks)
+    return joined(opening, str(figure.get_label()))
 
 
 def error_label(frame: pd.DataFrame, what: str = "Average error", *, upright: bool = False) -> str:

@@ -182,8 +182,8 @@ def head_to_head_table(findings: Findings, name: str) -> TextTable:
     note = joined(
         f"The difference is the average error of {name} minus the other's, in percentage points, on the samples "
         f"where both have one. In brackets is {_intervals_phrase(findings.summary)}.",
-        f"Wins, ties and losses count samples. p is from Wilcoxon's test, after Holm's correction for all "
-        f"{counted(findings.tests['p'].count(), 'pair')} of algorithms; the intervals are not corrected.",
+        "Wins, ties and losses count samples. p is from Wilcoxon's test, after Holm's correction over all pairs of "
+        "algorithms; the intervals are not corrected.",
         f"The time ratio is that of {name} to the other, where this run measured both." if timed else "",
         ReferenceKind.of(findings.summary["reference_kind"]).note,
     )

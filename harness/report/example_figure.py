@@ -66,11 +66,25 @@ def worst_sample(row: Mapping[str, Any], example: Example, rivals: Sequence[Floa
 
 def _cost_by_step(mean: Floats, sample: Sample) -> Floats:
     """A mean's cost, divided among the time steps of the input points that it arises at."""
-    costs = np.zeros(max(sample.lengths))
+    end = _last_step(sample.series)
+    costs = np.zeros(round(end) + 1)
     for member, weight, path in zip(sample.series, sample.weights, warping_paths(mean, sample), strict=True):
         own, steps = path.T
-        np.add.at(costs, steps, weight * ((_channels(member)[steps] - _channels(mean)[own]) ** 2).sum(axis=1))
+        times = _times(member, end).round().astype(int)
+        np.add.at(
+            costs, times[steps], weight * ((_channels(member)[steps] - _channels(mean)[own]) ** 2).sum(axis=1)
+        )
     return costs
+
+
+def _last_step(series: Sequence[Floats]) -> float:
+    """Where the inputs' time axis ends, and with it every mean that is placed on it."""
+    return float(np.mean([len(member) for member in series])) - 1
+
+
+def _times(member: Floats, end: float) -> Floats:
+    """Inputs of unequal lengths are stretched to their average length."""
+    return np.linspace(0, end, len(member))
 
 
 def main_stretch(excess: Floats) -> tuple[int, int]:
@@ -93,7 +107,7 @@ def examples_figure(samples: Sequence[WorstSample], style: Style) -> Figure:
     # A report has one of these for every algorithm, and an automatic layout would double the time that they take.
     height = _ABOVE + 1.25 * sum(heights) + _BELOW
     figure = new_figure(height, automatic_layout=False)
-    figure.subplots_adjust(0.085, _BELOW / height, 0.975, 1 - _ABOVE / height, wspace=0.25, hspace=0.12)
+    figure.subplots_adjust(0.085, _BELOW / height, 0.975, 1 - _ABOVE / height, wspace=0.25, hspace=0.18)
     grid = figure.subplots(len(heights), len(samples), sharex="col", squeeze=False, height_ratios=heights)
     look = {"color": style.color, "linewidth": 1.5}
     for column, sample in zip(grid.T, samples, strict=True):
@@ -102,12 +116,15 @@ def examples_figure(samples: Sequence[WorstSample], style: Style) -> Figure:
             axes.set_visible(channel < count)
             if channel < count:
                 _draw_means(axes, sample, channel, look)
-                axes.set_ylabel(f"Channel {channel + 1} of {count}" if count > 1 else "")
+                # The first panel of a row names it, as there is no room between the columns.
+                if channels > 1 and not any(other.get_ylabel() for other in grid[channel]):
+                    axes.set_ylabel(f"Channel {channel + 1}")
         if sample.excess is not None:
             _draw_excess(column, sample.excess, style)
         for axes in column:
             axes.grid(False)
             axes.ticklabel_format(axis="y", scilimits=(-3, 4))
+            axes.yaxis.get_offset_text().set(fontsize=6, horizontalalignment="right")
             axes.xaxis.set_major_locator(MaxNLocator(5, integer=True, steps=[1, 2, 5, 10]))
             axes.yaxis.set_major_locator(MaxNLocator(3, steps=[1, 2, 5, 10], min_n_ticks=2))
         column[0].set_title(_title(sample), fontsize=7.5, y=1.0)
@@ -131,6 +148,12 @@ def examples_figure(samples: Sequence[WorstSample], style: Style) -> Figure:
             f"The lower panels show how much more the inputs' points at each time step cost than under the {best}, "
             "in percent of that mean's whole cost, so the bars add up to the error against it. The shading marks "
             "the shortest stretch that holds half of it.",
+        )
+    if any(len(set(map(len, sample.example.series))) > 1 for sample in samples):
+        add_remark(figure, "Inputs of unequal lengths are stretched to their average length.")
+    if channels > _MOST_CHANNELS:
+        add_remark(
+            figure, f"Only the first {_MOST_CHANNELS} channels are drawn, but the cost is that of all."
         )
     if any(len(sample.example.series) > _MOST_INPUTS for sample in samples):
         add_remark(figure, f"Only the first {_MOST_INPUTS} inputs are drawn.")
@@ -162,7 +185,8 @@ def _title(sample: WorstSample) -> str:
 
 def _draw_means(axes: Axes, sample: WorstSample, channel: int, look: Mapping[str, Any]) -> None:
     inputs = [_channels(series)[:, channel] for series in sample.example.series[:_MOST_INPUTS]]
-    axes.add_collection(LineCollection([np.c_[: len(one), one] for one in inputs], **_INPUT))
+    end = _last_step(sample.example.series)
+    axes.add_collection(LineCollection([np.c_[_times(one, end), one] for one in inputs], **_INPUT))
     for curve, line in ((sample.mean, look), (sample.best, _BEST)):
         if curve is not None:
             axes.plot(curve.times, curve.values[:, channel], marker="" if curve.times.any() else "o", **line)

@@ -106,6 +106,7 @@ def test_without_an_optimum_the_best_known_mean_is_the_one_with_the_least_cost()
     found = worst_sample({}, Example(series, poor, None, "", search_mean=search, window=1), [rival])
     ours, least = (exact.frechet(mean, series, window=1) for mean in (poor, rival))
     assert found.excess.sum() == pytest.approx(100 * (ours / least - 1))
+    assert len(found.excess) == 8 and found.mean.times[-1] == pytest.approx(22 / 3)
     assert worst_sample({}, Example(series, poor, None, "")).excess is None
 
 

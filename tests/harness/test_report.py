@@ -3,7 +3,7 @@
 import csv
 import re
 from html.parser import HTMLParser
-from unittest.mock import patch
+from unittest.mock import Mock, patch
 
 import pandas as pd
 import pytest
@@ -185,7 +185,8 @@ def test_a_rebuilt_report_drops_its_stale_files_and_keeps_the_users(tmp_path):
     assert [path.name for path in (tmp_path / "tables").iterdir()] == ["mine.md"]
 
 
-def test_long_tables_are_in_files_and_not_on_the_page(tmp_path):
+def test_long_tables_are_in_files_and_not_on_the_page(tmp_path, monkeypatch):
+    monkeypatch.setattr("harness.report.html_report.HtmlReport.figure", Mock())
     rows = pd.concat(measured(dict.fromkeys("abcdefg", (0,)), group=f"set-{index}") for index in range(70))
     page = report(rows, tmp_path)
     assert "set-69" not in page.text
