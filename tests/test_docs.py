@@ -13,6 +13,7 @@ import shutil
 import subprocess
 import sys
 from pathlib import Path
+from unittest.mock import Mock
 
 import pandas as pd
 import pytest
@@ -97,6 +98,9 @@ def test_the_tutorial_ends_with_a_report_and_an_installed_plugin_that_asv_can_tr
 @quick_figures()
 def test_a_new_plugin_reaches_a_diagram_and_a_latex_table(tmp_path, monkeypatch, capsys):
     page, paper = ROOT / "docs/paper.md", Path("paper")
+    # These sections would take half the time, and the page uses none of their files.
+    for section in ("_worst", "_breakdowns"):
+        monkeypatch.setattr(f"harness.report.sections.{section}", Mock())
     follow(page, tmp_path, monkeypatch)
     assert re.search(r"^Ours \(smoothing=[\d.]+\) ranks \w+ of 5", capsys.readouterr().out, re.MULTILINE)
     named = re.findall(r"^\| `(\S+)` \|", page.read_text(encoding="utf-8"), re.MULTILINE)
@@ -109,6 +113,9 @@ def test_a_new_plugin_reaches_a_diagram_and_a_latex_table(tmp_path, monkeypatch,
     assert [name for name, _ in rows] == ["Algorithm", *names]
     pairs = pd.read_csv("runs/sweep/results.csv").query("k == 2 and algorithm == 'dba'")
     assert float(dict(rows)["DBA"]) == pytest.approx(pairs["error_pct"].mean(), rel=0.005)
+    grid = "For DBA, the best of several settings counts"
+    assert grid in (paper / "figures/critical-difference.txt").read_text("utf-8")
+    assert grid not in (paper / "figures/sweep-my-mean-smoothing.txt").read_text("utf-8")
     assert hashlib.sha256(Path("my_mean.py").read_bytes()).hexdigest() in (paper / "report.html").read_text(
         "utf-8"
     )

@@ -1,7 +1,7 @@
 """What must stand beside an average: its reference, its proven range, its intervals, and what it leaves out."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import pandas as pd
@@ -112,9 +112,12 @@ def times_note(summary: pd.DataFrame) -> str:
     return "A time with * was not measured in this run, and cannot be compared with the others."
 
 
-def grid_note(summary: pd.DataFrame) -> str:
-    """Names the algorithms whose error is not that of one fixed setting."""
-    names = list(summary["algorithm"][summary["settings"] > 1].unique())
+def with_grids(summary: pd.DataFrame) -> list[str]:
+    """The algorithms whose error is not that of one fixed setting."""
+    return list(summary["algorithm"][summary["settings"] > 1].unique())
+
+
+def grid_note(names: Sequence[str]) -> str:
     who = enumeration(names) if len(names) <= _MOST_NAMED else counted(len(names), "algorithm")
     return f"For {who}, the best of several settings counts on each sample." if names else ""
 

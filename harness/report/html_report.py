@@ -1,6 +1,7 @@
 """report.html: a document whose figures and tables are also files for a paper."""
 
 import base64
+from collections.abc import Container, Sequence
 from dataclasses import dataclass, replace
 from importlib.resources import files
 from itertools import takewhile
@@ -12,7 +13,7 @@ from matplotlib.figure import Figure
 
 from harness.escaping import markdown_text, one_line
 from harness.report.background import window_text
-from harness.report.caveats import joined
+from harness.report.caveats import grid_note, joined
 from harness.report.document import Document, Heading, Links, Picture, Table
 from harness.report.drawing import caption_of, in_256_colours, render_figure
 from harness.report.latex import latex_figure, latex_table
@@ -39,14 +40,20 @@ class HtmlReport(Document):
 
     Attributes:
         remark: It ends the caption of every figure and table that is a file, since those are read apart from the page.
+        grids: The algorithms that take their best setting on each sample, which those captions say too.
     """
 
     remark: str = ""
+    grids: Sequence[str] = ()
 
-    def figure(self, name: str, figure: Figure, caption: str = "") -> None:
+    def figure(
+        self, name: str, figure: Figure, caption: str = "", about: Container[str] | None = None
+    ) -> None:
+        """`about` has the figure's algorithms, if it does not show all."""
         caption, png = caption_of(figure, caption), render_figure(figure, "png")
         self.blocks.append(Picture(name, in_256_colours(png), caption))
-        whole = joined(caption, self.remark)
+        grids = [one for one in self.grids if about is None or one in about]
+        whole = joined(caption, grid_note(grids), self.remark)
         contents = {
             ".pdf": render_figure(figure, "pdf"),
             ".png": png,
@@ -71,7 +78,7 @@ class HtmlReport(Document):
         else:
             long = len(shown.rows) > _MOST_ROWS_UNFOLDED and not leads
             self.blocks.append(Table(shown, folded or long, most_columns))
-        table = replace(table, note=joined(table.note, self.remark))
+        table = replace(table, note=joined(table.note, grid_note(self.grids), self.remark))
         contents = {} if data is None else {".csv": as_csv(data)}
         contents[".md"] = f"**{markdown_text(table.title)}**\n\n{table.markdown()}".encode()
         self._offer("Table as", f"tables/{name}", contents | {".tex": latex_table(name, table).encode()})

@@ -21,7 +21,7 @@ from harness.records import FAILURES, KEY_COLUMNS, Example, SampleKey, StoredRun
 from harness.report import error_tables, figures, sweeps
 from harness.report.anytime_figures import curves_of, error_time_figure, targets_figure
 from harness.report.background import window_text
-from harness.report.caveats import always_optimal, grid_note, has_ranges, has_several_sets, joined
+from harness.report.caveats import always_optimal, has_ranges, has_several_sets, joined, with_grids
 from harness.report.equal_time import EqualTime
 from harness.report.error_tables import sample_name
 from harness.report.example_figure import WorstSample, error_of, examples_figure, worst_sample
@@ -53,7 +53,7 @@ def compose_page(selection: Selection) -> HtmlReport:
     styles = {name: by_label[selection.labels[name]] for name in findings.order}
     if findings.algorithms:
         page.exported_table("summary", error_tables.lead_table(findings), findings.in_order(findings.summary))
-    page.remark = joined(grid_note(findings.summary), page.remark)
+    page.grids = with_grids(findings.in_order(findings.summary))
     if findings.race:
         _equal_time(page, findings, findings.race, styles)
     if findings.summary["count"].any():
@@ -123,7 +123,7 @@ def _parameters(page: HtmlReport, selection: Selection) -> None:
             words = [label, parameter, *(["with", *others] if others else [])]
             name = "-".join(["sweep", *(file_stem(word.replace("_", "-")) for word in words)])
             page.heading(f"{sweep.label}: error against {parameter}", 3)
-            page.figure(name, sweeps.sweep_figure(summary, sweep, parameter))
+            page.figure(name, sweeps.sweep_figure(summary, sweep, parameter), about=sweep.settings)
             page.numbers(name, summary)
     if len(winners):
         winners = findings.in_order(winners)
@@ -274,7 +274,7 @@ def _worst(page: HtmlReport, selection: Selection, styles: Styles) -> None:
         except ValueError as reason:  # The run does not hold the mean, or aligning it takes too much memory.
             page.say(f"They cannot be drawn: {reason}")
             continue
-        page.figure(f"worst-{file_stem(name)}", examples_figure(samples, styles[name]))
+        page.figure(f"worst-{file_stem(name)}", examples_figure(samples, styles[name]), about=[name])
         for sample in samples:
             page.listing(
                 sample.example.command, f"Rerun {sample_name(sample.row)} ({error_of(sample.row)} %)"

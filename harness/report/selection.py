@@ -3,9 +3,11 @@
 Errors are derived before anything is selected, so leaving an algorithm out changes no other's error.
 """
 
+import re
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from decimal import Decimal, InvalidOperation
 from functools import cached_property
 
 import numpy as np
@@ -140,11 +142,17 @@ def _renamed(rows: pd.DataFrame, names: Mapping[str, str]) -> pd.DataFrame:
 
 
 def _find(typed: str, known: Sequence[str]) -> str | None:
-    """The known label that `typed` spells, with its pinned fields in any order."""
+    """The known label that `typed` spells, with its pinned fields in any order and its numbers in any form."""
 
-    def parts(label: str) -> list[str]:
+    def value(word: str) -> Decimal | str:
+        try:
+            return number if (number := Decimal(word)).is_finite() else word
+        except InvalidOperation:
+            return word
+
+    def parts(label: str) -> list[object]:
         name, *pins = label.split(":")
-        return [name, *sorted(pins)]
+        return [name, *(list(map(value, re.split("[=/]", pin))) for pin in sorted(pins))]
 
     return typed if typed in known else next((one for one in known if parts(one) == parts(typed)), None)
 

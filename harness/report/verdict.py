@@ -67,10 +67,12 @@ def _about_focus(findings: Findings, scored: list[SummaryRow]) -> list[str]:
     relations = {other: _relation(findings, own, row) for other, row in rows.items()}
     ahead = findings.algorithms[: findings.algorithms.index(name)]
     place = 1 + sum(relations[other] != _TIES for other in ahead)
+    # The other settings of a sweep are named only if there is no one else.
+    named = [other for other in rows if other not in settings] or settings
     clauses = [
         f"{relation} {enumeration(names) if len(names) <= _MOST_NAMED else f'{len(names)} others'}"
         for relation in (_BEATS, _MORE, _TIES, _UNCLEAR, _FEWER, _LOSES)
-        if (names := [other for other in rows if relations[other] == relation])
+        if (names := [other for other in named if relations[other] == relation])
     ]
     standing = ", and ".join(filter(None, [", ".join(clauses[:-1]), clauses[-1]]))
     lines = [f"{name} ranks {_ordinal(place)} of {len(rows) + 1}, at {_average(own)}: it {standing}."]

@@ -10,7 +10,7 @@ import exact
 from harness.analysis import anytime_curves, derive_errors, summarise
 from harness.records import Example, Sweep
 from harness.report import error_tables, figures, sweeps
-from harness.report.caveats import grid_note
+from harness.report.caveats import grid_note, with_grids
 from harness.report.drawing import caption_of
 from harness.report.example_figure import main_stretch, worst_sample
 from harness.report.findings import analyse
@@ -61,7 +61,10 @@ def test_a_grid_is_named_and_each_sample_has_one_vote_for_its_winner():
         ["a:x=1/2", "x=1", 0.75],
         ["a:x=1/2", "x=2", 0.25],
     ]
-    assert grid_note(summarise(results)) == "For a:x=1/2, the best of several settings counts on each sample."
+    assert (
+        grid_note(with_grids(summarise(results)))
+        == "For a:x=1/2, the best of several settings counts on each sample."
+    )
     assert "the best counts on each sample" in error_tables.lead_table(analyse(results)).note
 
 

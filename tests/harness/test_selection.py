@@ -39,7 +39,7 @@ def words(selection):
     ("choice", "order"),
     [
         ({}, ["a", "b", "c:x=1:y=2", "s:x=2", "s:x=1"]),
-        ({"algos": "b,c:y=2:x=1,a,b"}, ["b", "c:x=1:y=2", "a"]),
+        ({"algos": "b,c:y=2.0:x=1,a,b"}, ["b", "c:x=1:y=2", "a"]),
         ({"algos": ["s", "a"], "rename": {"s": "Ours"}}, ["Ours (x=1)", "Ours (x=2)", "a"]),
         ({"algos": "C (x=1),a", "rename": ["c:x=1:y=2=C (x=1)", "a=x=0"]}, ["C (x=1)", "x=0"]),
         ({"algos": "a,b", "rename": ["a=b", "b=a"]}, ["b", "a"]),
@@ -108,7 +108,8 @@ def test_the_verdict_about_one_algorithm(errors, headline):
 def test_the_focus_on_a_sweep_is_its_best_setting_which_is_said_to_flatter_it():
     selection = chosen(focus="Ours", rename={"s": "Ours"})
     headline, caveat, rival = words(selection)
-    assert headline.startswith("Ours (x=2) ranks 4th of 5") and "best of 2 settings" in caveat
+    assert headline.startswith("Ours (x=2) ranks 4th of 5") and "Ours (x=1)" not in headline
+    assert "best of 2 settings" in caveat
     assert rival.startswith("Its strongest rival is a") and "19.5 percentage points lower" in rival
     line = error_tables.head_to_head_table(selection.findings, "Ours (x=2)").rows[0]
     assert (line[0], line[1].text, *line[2:5]) == ("a", "+19.5", "0", "0", "12")
