@@ -7,6 +7,7 @@ import exact
 import heuristics
 from exact import Sample
 from heuristics.algorithms.anneal.annealer import Annealer, WindowAnnealer
+from heuristics.algorithms.anneal.batched import BatchedAnnealer
 from heuristics.algorithms.anneal.crossover import Crossover
 from heuristics.algorithms.anneal.splicing import spliced, spliced_in_window
 from heuristics.reference import ReferenceSearch
@@ -64,21 +65,68 @@ def test_a_sweep_that_does_not_realign_reports_the_cost_of_real_alignments(drawn
     assert annealer.cost <= before + 1e-10
 
 
+def batched_after(annealer, sample, radius=2):
+    batched = BatchedAnnealer(sample, annealer.capacity, radius, np.random.default_rng(0))
+    assert batched.restart(annealer.cuts)
+    return batched
+
+
+@given(st.one_of(SAMPLES, samples(20, 8)), st.sampled_from([1, 50]))
+def test_cold_batched_steps_never_raise_the_cost(drawn, radius):
+    sample, annealer = annealer_on(*drawn)
+    annealer.restart(columns(sample.series[0]))
+    batched, rounding = batched_after(annealer, sample, radius), 1e-4 * np.ptp(sample.points) ** 2 + 1e-10
+    assert sample.frechet(batched.mean) <= annealer.cost + rounding
+    for _ in range(2):
+        batched.sweep(temperature=0.0, element_price=0.0)
+        assert sample.frechet(batched.mean) <= annealer.cost + rounding
+        batched.leave_out(strength=0.0)
+        assert sample.frechet(batched.mean) <= annealer.cost + rounding
+
+
 @pytest.mark.parametrize("dim", [1, 3])
-def test_leaving_out_reports_the_cost_of_real_alignments_in_one_piece_or_many(dim, monkeypatch):
-    rng, means = np.random.default_rng(0), []
-    series, weights = [rng.standard_normal((n, dim)) for n in range(20, 27)], 3.0 ** np.arange(7)
-    for per_call in (7, 2):
-        monkeypatch.setattr(
-            "heuristics.algorithms.anneal.annealer.alignments_per_call", lambda *_, count=per_call: count
-        )
-        sample, annealer = annealer_on(series, weights)
-        annealer.restart(series[0])
-        for strength in (4.0, 1.0):
-            annealer.leave_out(strength)
-            assert annealer.cost == pytest.approx(cost_along_cuts(sample, annealer))
-        means.append(annealer.mean)
-    assert np.array_equal(*means)
+def test_leaving_nothing_out_of_a_wide_band_is_a_step_of_dba(dim):
+    rng = np.random.default_rng(0)
+    series = [1e6 + rng.standard_normal((n, dim)) for n in range(10, 45)]
+    sample, annealer = annealer_on(series, rng.uniform(0.1, 1, len(series)))
+    annealer.restart(series[12])
+    batched = batched_after(annealer, sample, radius=50)
+    batched.leave_out(strength=0.0)
+    annealer.restart(annealer.mean)
+    assert batched.mean - 1e6 == pytest.approx(annealer.mean - 1e6, abs=1e-5)
+
+
+def test_a_batched_sweep_adds_a_tooth_at_a_price_that_half_a_tooth_is_not_worth():
+    sample, annealer = annealer_on([np.tile([-1.0, 1.0], 6)] * 5, np.ones(5))
+    annealer.restart(columns(np.tile([-1.0, 1.0], 5)))
+    batched = batched_after(annealer, sample)
+    batched.sweep(temperature=0.0, element_price=1.0)
+    assert batched.mean.ravel() == pytest.approx(sample.series[0].ravel(), abs=1e-6)
+
+
+def test_a_batched_sweep_removes_a_tooth_where_single_edits_are_stuck():
+    sample, annealer = annealer_on(np.random.default_rng(162).standard_normal((8, 14)), np.ones(8))
+    annealer.restart(columns(sample.series[0]))
+    for _ in range(30):
+        annealer.sweep(temperature=0.0, element_price=0.0)
+    batched = batched_after(annealer, sample)
+    batched.sweep(temperature=0.0, element_price=0.0)
+    assert len(batched.mean) == len(annealer.mean) - 2
+    assert sample.frechet(batched.mean) < 0.98 * annealer.cost
+
+
+@pytest.mark.parametrize("vectors", [300, 10**6])
+def test_a_batched_mean_that_is_paid_to_grow_stays_within_its_tables(vectors, monkeypatch):
+    monkeypatch.setattr("heuristics.algorithms.anneal.batched._MOST_VECTORS", vectors)
+    sample, annealer = annealer_on(np.random.default_rng(0).standard_normal((5, 20)), np.ones(5))
+    annealer.restart(columns(sample.series[0][:8]))
+    batched = batched_after(annealer, sample)
+    for _ in range(3):
+        batched.sweep(temperature=1.0, element_price=-100.0)
+        batched.leave_out(strength=1.0)
+    assert 8 < len(batched.mean) <= annealer.capacity
+    assert (len(batched.mean) == annealer.capacity) == (vectors > 300)
+    assert sample.points.min() <= batched.mean.min() < batched.mean.max() <= sample.points.max()
 
 
 def test_leaving_out_frees_noisy_series_from_the_paths_that_dba_keeps():
@@ -86,26 +134,25 @@ def test_leaving_out_frees_noisy_series_from_the_paths_that_dba_keeps():
     annealer.restart(columns(sample.series[0][:40]))
     for _ in range(100):
         annealer.restart(annealer.mean)
-    stuck = annealer.cost
-    annealer.leave_out(strength=0.0)
-    assert annealer.cost == pytest.approx(stuck)
+    batched = batched_after(annealer, sample)
+    batched.leave_out(strength=0.0)
+    assert sample.frechet(batched.mean) == pytest.approx(annealer.cost)
     for _ in range(10):
-        annealer.leave_out(strength=1.0)
-    assert annealer.cost < 0.99 * stuck
+        batched.leave_out(strength=1.0)
+    assert sample.frechet(batched.mean) < 0.99 * annealer.cost
 
 
-def test_on_flat_stretches_with_a_feature_leaving_out_lowers_the_cost(monkeypatch):
+def test_on_flat_stretches_with_a_feature_slow_runs_beat_the_search_whose_band_does_not_fit(monkeypatch):
     series = 0.15 * np.random.default_rng(0).standard_normal((30, 200))
     series[0::2, 35:40] += 1
     series[1::2, 150:155] += 1
 
-    def mean_cost():
-        return np.mean([heuristics.get("anneal:sweeps=100").mean(series, seed=s).cost for s in range(4)])
+    def costs():
+        return [heuristics.get("anneal:sweeps=80").mean(series, seed=seed).cost for seed in range(2)]
 
-    usual = mean_cost()
-    for runs in ("_STARTS_LEAVING_OUT", "_REHEATS_LEAVING_OUT"):
-        monkeypatch.setattr(f"heuristics.algorithms.anneal.population.{runs}", 0)
-    assert usual < mean_cost()
+    usual = costs()
+    monkeypatch.setattr("heuristics.algorithms.anneal.batched._MOST_VECTORS", 0)
+    assert max(usual) < min(costs()) < heuristics.get("dba:start=mean").mean(series).cost
 
 
 @given(st.one_of(SAMPLES, samples(20, 8)))

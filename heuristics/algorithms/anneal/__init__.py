@@ -1,9 +1,9 @@
 """This project's own heuristic. It never calls the exact solver; docs/algorithms.md explains it.
 
 A *sweep* (`edits`, or `shifts` under a window) edits the mean within a `corridor` around its alignments, and the
-`annealer` follows it with a step of DBA, for which `leave_out` may align the series. A *run* (`search`) cools over a
-few sweeps from one of the `starts`. Runs are joined by `splicing` their *cuts*, the points at which each element ends,
-or by `crossover` within a `population`.
+`annealer` follows it with a step of DBA. A *run* (`search`) cools over a few sweeps from one of the `starts`. Runs are
+joined by `splicing` their *cuts*, the points at which each element ends, or by `crossover` within a `population`,
+which also makes slow runs of many `batched` sweeps.
 """
 
 from collections.abc import Iterator
@@ -15,6 +15,7 @@ import numpy as np
 from exact import Sample
 from exact.arrays import Floats
 from heuristics.algorithms.anneal.annealer import Annealer, WindowAnnealer
+from heuristics.algorithms.anneal.batched import batched_bytes
 from heuristics.algorithms.anneal.corridor import corridor_cells
 from heuristics.algorithms.anneal.crossover import crossover_bytes
 from heuristics.algorithms.anneal.population import Population
@@ -47,7 +48,7 @@ class Annealing(MeanAlgorithm):
 
     Attributes:
         length: The length of the mean. By default it is free, or under a window the inputs' median length.
-        sweeps: The effort, in sweeps of edits; time grows in proportion. It is raised by 65 % where means are
+        sweeps: The effort, in sweeps of edits; time grows in proportion. It is raised by 70 % where means are
             crossed, which is for four or more series of up to 2,000 points without a window.
         radius: How many elements and points an alignment may move in one sweep. It is halved where means are
             crossed.
@@ -59,7 +60,7 @@ class Annealing(MeanAlgorithm):
     length: Annotated[int, AtLeast(1)] | None = None
     sweeps: Annotated[int, AtLeast(1)] = 240
     radius: Annotated[int, AtLeast(1)] = 4
-    _kept_means, _crossover_percent = 4, 165
+    _kept_means, _crossover_percent = 4, 170
 
     def compute(self, sample: Sample, rng: np.random.Generator) -> Floats:
         windowed = sample.window is not None
@@ -147,7 +148,8 @@ class Annealing(MeanAlgorithm):
         chains = 2 * (self._sweeps(sample) // self._sweeps_per_run(sample)) + 4
         cuts = chains * min(capacity, max(sample.lengths)) * (5 * sample.k + 2 * sample.dim + 16 * tracks)
         if _crosses(sample):
-            cuts = crossover_bytes(sample, capacity) // 8 + (self._kept_means + 4) * capacity * sample.k
+            tables = crossover_bytes(sample, capacity) + batched_bytes(sample, capacity)
+            cuts = tables // 8 + (self._kept_means + 4) * capacity * sample.k
         return 8 * (corridor + cuts + 6 * (capacity + len(sample.points)) * sample.dim)
 
 

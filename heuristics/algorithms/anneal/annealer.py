@@ -11,7 +11,6 @@ from exact.compiling import inlined, kernel
 from exact.warping import Workspace, align, workspace
 from heuristics.algorithms.anneal.corridor import Corridor, fill_corridor
 from heuristics.algorithms.anneal.edits import Editor, sweep
-from heuristics.algorithms.anneal.leave_out import realign_left_out
 from heuristics.algorithms.anneal.shifts import TRACKS, Tracks, fill_tracks, shifting_sweep
 from heuristics.algorithms.anneal.splicing import spliced, spliced_in_window
 from heuristics.kernels.descent import add_pull, clear, copy_series, move_to_barycenters
@@ -49,7 +48,6 @@ class Annealer:
         space, pull = workspace(capacity, self._packed), np.empty((capacity, sample.dim + 1))
         self._tools = _Tools(space, pull, self._values.copy(), corridor, editor)
         (_, self._first_stop), *self._later_pieces = spans(sample.k, alignments_per_call(capacity, sample))
-        self._old_pull = np.empty_like(pull)
         self.cost = np.inf
         self.on_pause: Callable[[], object] = lambda: None
 
@@ -66,6 +64,10 @@ class Annealer:
     def masses(self) -> Floats:
         """For each element, the weight of the points that it is aligned with."""
         return self._tools.pull[: self._length, -1].copy()
+
+    @property
+    def capacity(self) -> int:
+        return len(self._values)
 
     def restart(self, z: Floats) -> None:
         """Take up the finite series `z`, after one step of DBA."""
@@ -84,22 +86,6 @@ class Annealer:
         )
         if not self.cost < np.inf:
             self._finish_settling(self._settle(0, self._first_stop, 0.0))
-
-    def leave_out(self, strength: float) -> None:
-        """Align each series with a mean that lacks `strength` times its own pull, then take a step of DBA.
-
-        The cost may rise.
-        """
-        z, (space, pull, others, corridor, _) = self._values[: self._length], self._tools
-        self._old_pull[:, :-1], self._old_pull[:, -1] = 0.0, pull[:, -1]  # The mean is at its barycenters.
-        pulls, total = (self._old_pull, pull), 0.0
-        for first, stop in [(0, self._first_stop), *self._later_pieces]:
-            if first:
-                self.on_pause()
-            total += realign_left_out(
-                z, others, self._packed, space, pulls, corridor.ends, strength, first, stop
-            )
-        self.cost = _step(z, pull, total)
 
     def splice(self, chains: Sequence[Integers]) -> Floats:
         """The best mean that can be put together from these cuts. Rounding can make it poor, or not finite."""
@@ -196,11 +182,6 @@ def _settle_in_corridor(z: Floats, sample: Packed, editor: Editor, pull: Floats,
                     gaps += points[np.uint64(offsets[j] + t), channel] - z[i, channel]
                 pull[i, channel] += weights[j] * gaps
             pull[i, np.uint64(dim)] += weights[j] * (end + 1 - first)
-    return _cost_after_step(z, pull, total)
-
-
-@kernel(_nrt=False)
-def _step(z: Floats, pull: Floats, total: float) -> float:
     return _cost_after_step(z, pull, total)
 
 

@@ -11,10 +11,10 @@ from exact.arrays import Floats, Integers, Packed
 from exact.compiling import inlined, kernel
 from exact.simd import WIDTH, Lanes, fill, least, load, multiply_add, store
 from heuristics.algorithms.anneal.corridor import BASE, FIRST, STOP, Corridor, distance
+from heuristics.algorithms.anneal.noise import PLACES, Noise, roll
 
 VALUES = 2 * WIDTH
 _DELETE = 2 * VALUES  # Options below VALUES replace, those from there on insert.
-_NOISE = 2**11
 _MARGIN = 2 * WIDTH
 
 
@@ -24,7 +24,6 @@ class Editor(NamedTuple):
     Attributes:
         channels: The points with channels first, and with a margin around each series.
         prefixes: For each series a slot for its origin, then the cost of the new prefix if it ends at each point.
-        gumbel, jitter: Tables of noise, read at places that `dice` picks.
         values, prices: The candidates at the current position, and the total cost with each option.
         origins, bases: If new element i ends at point t of series j, the one before it ends at
             `origins[bases[i, j] + t]`.
@@ -32,9 +31,7 @@ class Editor(NamedTuple):
 
     channels: Floats
     prefixes: Floats
-    gumbel: Floats
-    jitter: Floats
-    dice: Integers
+    noise: Noise
     values: Floats
     prices: Floats
     origins: NDArray[np.int32]
@@ -49,13 +46,10 @@ class Editor(NamedTuple):
                 for offset, length in zip(sample.offsets[:-1], sample.lengths, strict=True)
             ]
         )
-        size = _NOISE + _DELETE + WIDTH
         return cls(
             np.ascontiguousarray(sample.points[places].T),
             np.empty(len(sample.points) + sample.k),
-            rng.gumbel(size=size),
-            rng.standard_normal(size) * 4.0 ** rng.uniform(-1, 1, size),
-            rng.integers(2**62, size=1),
+            Noise.of(rng, _DELETE + WIDTH),
             np.empty((sample.dim, VALUES)),
             np.empty(_DELETE + WIDTH),
             np.empty(cells + len(sample.points), np.int32),
@@ -88,10 +82,10 @@ def sweep(
         else:
             _price(i, sample, corridor, editor, z.shape[1])
         spare = len(edited) - count - (len(z) - i)
-        noise, choice, lowest = roll(editor), _DELETE, np.inf
+        luck, choice, lowest = roll(editor.noise), _DELETE, np.inf
         for option in range(0 if spare > 0 or i < len(z) else _DELETE, _DELETE + 1):
             added = 1 if option < VALUES else 2 if option < _DELETE else 0
-            price = prices[option] + added * element_price - temperature * editor.gumbel[noise + option]
+            price = prices[option] + added * element_price - temperature * editor.noise.gumbel[luck + option]
             if price < lowest and (added < 2 or spare > 0):
                 choice, lowest = option, price
         if choice != _DELETE:
@@ -118,13 +112,6 @@ def clear_prefixes(sample: Packed, editor: Editor) -> None:
 
 
 @inlined
-def roll(editor: Editor) -> int:
-    """A random place in the tables of noise, from Knuth's linear congruential generator."""
-    editor.dice[0] = editor.dice[0] * 6364136223846793005 + 1442695040888963407
-    return (editor.dice[0] >> 40) & (_NOISE - 1)
-
-
-@inlined
 def propose(
     z: Floats,
     i: int,
@@ -139,13 +126,13 @@ def propose(
     i, dim = min(i, len(z) - 1), z.shape[1]
     reach = math.sqrt(temperature / dim)
     for channel in range(dim):
-        store(values, channel * VALUES, z[i, channel] + reach * load(editor.jitter, roll(editor)))
+        store(values, channel * VALUES, z[i, channel] + reach * load(editor.noise.jitter, roll(editor.noise)))
         values[channel, 0] = z[i, channel]
         store(values, channel * VALUES + WIDTH, 0.0)
     for j in range(np.uint64(len(weights))):
-        luck = roll(editor)
+        luck = roll(editor.noise)
         start = corridor.ends[np.uint64(i - 1), j] if i else 0
-        point = start + (luck >> 3) * (corridor.ends[np.uint64(i), j] - start + 1) // (_NOISE >> 3)
+        point = start + (luck >> 3) * (corridor.ends[np.uint64(i), j] - start + 1) // (PLACES >> 3)
         place = offsets[j] + (2 * np.int64(j) + 1) * _MARGIN + point - WIDTH // 2 + (luck & 3) - 1
         for channel in range(dim):
             entry = channel * VALUES + WIDTH

@@ -10,8 +10,8 @@ from heuristics.algorithms.anneal.annealer import Annealer
 from heuristics.resizing import with_length
 
 # Temperatures are in units of the best cost so far per point.
-_COLDEST = 0.003
-_RESIZING_HEATS = np.geomspace(1.0, _COLDEST, 6).tolist()
+COLDEST = 0.003
+_RESIZING_HEATS = np.geomspace(1.0, COLDEST, 6).tolist()
 _KEPT_SWEEPS = 2
 
 
@@ -31,12 +31,13 @@ class Search:
         lowest: Its cost along the alignments that it was found with.
         chains: The cuts that the next splice can use.
         sweeps_done: How many sweeps have been spent.
+        heat_scale: What turns a temperature for a pair into one for this many series.
     """
 
     def __init__(self, sample: Sample, annealer: Annealer, rng: np.random.Generator) -> None:
         self.sample, self.annealer, self.rng = sample, annealer, rng
         self._points = sample.n
-        self._least_heat = 0.05 if sample.window is None else 0.2
+        self.heat_scale = max(2 / sample.k, 0.05 if sample.window is None else 0.2)
         self.chains: list[Integers] = []
         self.best, self.lowest = np.empty((0, sample.dim)), np.inf
         self.sweeps_done = 0.0
@@ -44,8 +45,8 @@ class Search:
     def schedule(self, hottest: tuple[float, float], sweeps: int) -> list[float]:
         """Temperatures that fall geometrically from one drawn in a range. The range is for pairs, and falls with k."""
         low, high = hottest
-        first = low * (high / low) ** self.rng.random() * max(2 / self.sample.k, self._least_heat)
-        return [first * (_COLDEST / first) ** (sweep / max(sweeps - 1, 1)) for sweep in range(sweeps)]
+        first = low * (high / low) ** self.rng.random() * self.heat_scale
+        return [first * (COLDEST / first) ** (sweep / max(sweeps - 1, 1)) for sweep in range(sweeps)]
 
     def run(self, start: Floats, schedule: list[float], period: int = 1, price: float = 1.0) -> None:
         """A sweep for each temperature, starting from `start`. The cuts of the last sweeps are kept.
@@ -62,18 +63,6 @@ class Search:
             self.sweeps_done += 1
             if left <= _KEPT_SWEEPS:
                 self.chains.append(self.annealer.cuts)
-            self._note()
-
-    def run_leaving_out(self, start: Floats, schedule: list[float], strengths: Floats, price: float) -> None:
-        """As `run`, but each sweep is followed by `Annealer.leave_out` at its strength, and no cuts are kept."""
-        self.run(start, [])
-        for heat, strength in zip(schedule, strengths, strict=True):
-            if self.lowest == 0:
-                return
-            temperature = heat * self.lowest / self._points
-            self.annealer.sweep(temperature, price * temperature, realign=False)
-            self.annealer.leave_out(strength)
-            self.sweeps_done += 1
             self._note()
 
     def latest(self) -> Found:

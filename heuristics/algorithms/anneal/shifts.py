@@ -15,7 +15,8 @@ from exact.compiling import inlined, kernel
 from exact.simd import WIDTH, fill, least, load, multiply_add, store
 from exact.warping.band import reach
 from heuristics.algorithms.anneal.corridor import BASE, FIRST, STOP, Corridor, distance
-from heuristics.algorithms.anneal.edits import VALUES, Editor, append, clear_prefixes, extended, propose, roll
+from heuristics.algorithms.anneal.edits import VALUES, Editor, append, clear_prefixes, extended, propose
+from heuristics.algorithms.anneal.noise import roll
 
 _IN_PLACE, _LATE, _EARLY, TRACKS = 0, 1, 2, 3
 
@@ -101,9 +102,11 @@ def shifting_sweep(
             _price(t, sample, corridor, editor, tracks.prices, z.shape[1])
         choice, lowest = 0, np.inf
         for option in range(TRACKS):
-            noise = roll(editor)
+            luck = roll(editor.noise)
             for value in range(VALUES):
-                price = tracks.prices[option * VALUES + value] - temperature * editor.gumbel[noise + value]
+                price = (
+                    tracks.prices[option * VALUES + value] - temperature * editor.noise.gumbel[luck + value]
+                )
                 if price < lowest:
                     track, choice, lowest = option, value, price
         for channel in range(z.shape[1]):
