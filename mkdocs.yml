@@ -58,6 +58,7 @@ nav:
       - docs/file-formats.md
       - docs/algorithms.md
   - Benchmarking:
+      - docs/benchmark.md
       - docs/plugins.md
       - docs/programs.md
       - docs/paper.md
@@ -74,12 +75,14 @@ nav:
       - docs/bounds.md
       - docs/windows.md
       - docs/performance.md
+      - docs/open-samples.md
   - Reference:
       - docs/command-line.md
       - docs/reference/exact-package.md
       - docs/reference/heuristics-package.md
       - docs/reference/harness-package.md
       - docs/reference/analysis.md
+      - docs/benchmark-files.md
       - docs/architecture.md
   - Results:
       - reports/README.md

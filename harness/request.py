@@ -15,6 +15,7 @@ from harness.files import ReadOptions, source_paths
 from heuristics.suggestions import did_you_mean
 
 NO_REFERENCE = "none"
+BENCH, BENCH_WINDOW, SPLITS = "bench", "5%", ("tune", "test")
 DEFAULT_TIMEOUT = "5m"
 DEFAULT_CERTIFY_SECONDS = 30.0
 MAX_SAMPLES = 10**6
@@ -24,7 +25,7 @@ MAX_REPEATS = 1000
 
 
 class NamedSuite(NamedTuple):
-    """A suite of the paper. One without lengths of its own draws from the UCR archive."""
+    """A suite of the paper, or the benchmark. One without lengths of its own has real series."""
 
     description: str
     k: tuple[int, ...]
@@ -36,6 +37,10 @@ SUITES = {
     "ucr-k": NamedSuite("5, 10, 15 and 20 series from each of the 27 sets", k=(5, 10, 15, 20)),
     "rw": NamedSuite("Pairs of random walks of length 10, 20, … 100", k=(2,), n=tuple(range(10, 101, 10))),
     "rw-k": NamedSuite("2 to 6 random walks of length 6", k=(2, 3, 4, 5, 6), n=(6,)),
+    BENCH: NamedSuite(
+        "The frozen benchmark, with its answers: 2, 5, 10 and 20 series, or 30 and 100 with --window 5%",
+        k=(2, 5, 10, 20),
+    ),
 }
 
 # What an option decides: which samples there are, what is computed on them, or neither.
@@ -55,6 +60,12 @@ def _data(name: str, value: Any) -> Any:
     return value if files is None else check.paths(name, files)
 
 
+def _split(name: str, value: Any) -> str:
+    if not (isinstance(value, str) and value in SPLITS):
+        raise check.bad_value(name, " or ".join(SPLITS), value)
+    return value
+
+
 def _reference(name: str, value: Any) -> Any:
     return NO_REFERENCE if isinstance(value, str) and value.strip().lower() == NO_REFERENCE else value
 
@@ -70,6 +81,7 @@ class Request:
     sweep: tuple[Any, ...] = _option("other", _algorithms, ())
     program: tuple[check.Named, ...] = _option("other", check.named_commands, ())
     means: tuple[check.Named, ...] = _option("other", check.named_folders, ())
+    baselines: bool = _option("other", check.switch, False)
     plugin: tuple[Path, ...] = _option("other", check.paths, ())
 
     suite: str | None = _option("samples", partial(check.text, takes=f"one of {', '.join(SUITES)}"))
@@ -79,6 +91,7 @@ class Request:
     k: tuple[int, ...] = _option("samples", check.whole_numbers, ())
     n: tuple[int, ...] = _option("samples", check.whole_numbers, ())
     window: str | None = _option("samples", check.warping_window)
+    split: str | None = _option("samples", _split)
     within_class: bool = _option("samples", check.switch, False)
     only: str | None = _option("samples", partial(check.text, takes="GROUP:INDEX, such as ECG200:7"))
     seed: int = _option("samples", partial(check.whole_number, minimum=0), 0)
@@ -140,7 +153,29 @@ class Request:
             raise ValueError(
                 "--means cannot take part in --anytime, since the harness did not time them; use --program"
             )
+        self._check_benchmark()
         self.single_sample()
+
+    def _check_benchmark(self) -> None:
+        if self.suite != BENCH:
+            if self.split or self.baselines:
+                raise ValueError(f"{'--split' if self.split else '--baselines'} needs --suite {BENCH}")
+            return
+        if self.n or self.within_class or self.reading != ReadOptions():
+            raise ValueError(
+                "the samples of the benchmark are frozen; --n, --within-class and the flags for reading files "
+                "are for ucr, ucr-k and --data"
+            )
+        if self.window not in (None, BENCH_WINDOW):
+            raise ValueError(
+                f"the benchmark has samples without a window and with --window {BENCH_WINDOW}, not {self.window}; "
+                "for another window, use --suite ucr-k"
+            )
+        if self.baselines and self.anytime is not None:
+            raise ValueError(
+                "--baselines cannot take part in --anytime, since their times are from another machine; "
+                "name the algorithms in --algos"
+            )
 
     def keywords(self, role: Role) -> dict[str, Any]:
         """The options of one role that are not at their defaults, as `running.commands` takes them."""

@@ -9,10 +9,10 @@ from typing import Annotated
 import typer
 
 import harness
-from harness.cli import check, compare, export, listing, mean, new, report, run, study
+from harness.cli import bench, check, compare, export, listing, mean, new, report, run, study
 from harness.console import discard_output, ignoring_closed_pipes, warn
 
-_NEED_KERNELS = ("run", "mean", "study", "check")
+_NEED_KERNELS = ("run", "mean", "study", "check", "bench")
 # At the default of 700, collecting takes a second of a run, mostly while libraries are imported.
 _OBJECTS_BETWEEN_COLLECTIONS = 100_000
 
@@ -23,6 +23,7 @@ app.command()(mean.mean)
 app.command()(report.report)
 app.command()(compare.compare)
 app.command()(study.study)
+app.command()(bench.bench)
 app.command("list")(listing.listing)
 app.command()(check.check)
 app.command()(new.new)

@@ -13,7 +13,7 @@ if TYPE_CHECKING:
 _COMMA_SEPARATED = ("algos", "sweep", "force", "datasets", "k", "n")
 
 SuiteName = Annotated[
-    str | None, typer.Option(metavar="NAME", help="The samples to use: ucr, ucr-k, rw or rw-k.")
+    str | None, typer.Option(metavar="NAME", help="The samples to use: bench, ucr, ucr-k, rw or rw-k.")
 ]
 Data = Annotated[
     list[Path] | None,
@@ -34,6 +34,10 @@ Lengths = Annotated[
     typer.Option(
         "--n", metavar="N,…", help="The length of random walks. Real series are cut to their first N points."
     ),
+]
+Split = Annotated[
+    str | None,
+    typer.Option(metavar="tune|test", help="Only the benchmark's sets to tune on, or to report on."),
 ]
 WithinClass = Annotated[bool, typer.Option("--within-class", help="Make each class a group.")]
 Only = Annotated[str | None, typer.Option(metavar="GROUP:INDEX", help="Use just this sample.")]

@@ -23,6 +23,7 @@ from harness.cli.options import (
     Scheduler,
     Seed,
     Sizes,
+    Split,
     SuiteName,
     Window,
     WithinClass,
@@ -53,6 +54,12 @@ def run(
         list[str] | None,
         _option("NAME=DIR", "Add means that were made for the samples of `harness export`. May be repeated."),
     ] = None,
+    baselines: Annotated[
+        bool,
+        typer.Option(
+            "--baselines", help="Add the benchmark's published results of every built-in algorithm."
+        ),
+    ] = False,
     suite: SuiteName = None,
     data: Data = None,
     more_data: MoreData = None,
@@ -61,6 +68,7 @@ def run(
     k: Sizes = None,
     n: Lengths = None,
     window: Window = None,
+    split: Split = None,
     within_class: WithinClass = False,
     only: Only = None,
     decompose: Annotated[
@@ -110,5 +118,8 @@ def run(
     from harness.pipeline.api import run_request
     from harness.records import FAILURES
 
-    if run_request(request, always_keep=True)["status"].isin(FAILURES).any():
+    results = run_request(request, always_keep=True)
+    if "seconds_measured" in results:  # A baseline's failure is not this command's.
+        results = results[results["seconds_measured"] | results["algorithm"].isin(dict(request.means))]
+    if results["status"].isin(FAILURES).any():
         raise typer.Exit(1)

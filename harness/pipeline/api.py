@@ -6,15 +6,20 @@ from typing import TYPE_CHECKING, Any
 
 from exact import Sample
 from harness.console import Console, ignoring_closed_pipes
+from harness.pipeline.bench.baselines import with_baselines
+from harness.pipeline.bench.references import published_references
 from harness.pipeline.borrowing import sources_for
 from harness.pipeline.execution import completed_store, prepare
 from harness.pipeline.resolve import job_for, with_means
-from harness.request import Request
+from harness.request import BENCH, Request
 from harness.running.commands import command_for
+from harness.running.job import Job
 from harness.running.plan import plan_job, plan_step
+from harness.running.references import ReferenceSource
 from harness.running.store.folders import default_folder
 from harness.running.store.reader import read_findings
-from harness.suites.suite import refuse_too_many
+from harness.suites.bench.published import published_folder
+from harness.suites.suite import Suite, refuse_too_many
 from heuristics import MeanAlgorithm
 
 if TYPE_CHECKING:
@@ -25,6 +30,7 @@ _FOR_RUNS_ONLY = (
     "sweep",
     "program",
     "means",
+    "baselines",
     "plugin",
     "reference",
     "references",
@@ -58,6 +64,7 @@ def run(
     repeats: int = 1,
     references: str | Path | Sequence[str | Path] | None = None,
     force: str | MeanAlgorithm | Iterable[str | MeanAlgorithm | type[MeanAlgorithm]] | None = None,
+    baselines: bool = False,
     **sampling: Any,
 ) -> "pd.DataFrame":
     """Run algorithms on a suite, or on `data`, and return one row per sample, algorithm and repeat.
@@ -67,12 +74,12 @@ def run(
 
     Args:
         algos: Names such as "ssg:step=0.1", in a list or separated by commas, and instances or subclasses of
-            MeanAlgorithm. It may be left out if there is a `sweep`, a `program` or `means`.
-        suite: "ucr", "ucr-k", "rw" or "rw-k". Leave it out to give `data` instead.
+            MeanAlgorithm. It may be left out if there is a `sweep`, a `program`, `means` or `baselines`.
+        suite: "bench", "ucr", "ucr-k", "rw" or "rw-k". Leave it out to give `data` instead.
         decompose: Whether to split each error into its approximation error and its structural error.
         plugin: One or more Python files that define algorithms.
         out: The folder for the store, results.csv and the report. A folder that holds a run resumes it. With
-            None, nothing is left on disk.
+            None, nothing is left on disk but a record on the benchmark, which goes to runs/records.
         jobs: How many worker processes to use; by default, one for each core.
         timeout: The limit for one algorithm on one sample: seconds, or text such as "30s", "5m" (the default)
             or "none".
@@ -99,12 +106,14 @@ def run(
         references: The folder of another run, or several. Its optima, best means and bounds are used for the
             samples that it shares with this one, in place of computing them again.
         force: Algorithms to run again although their results are stored, by name or label.
+        baselines: Whether to add the benchmark's published results of every built-in algorithm and library.
         **sampling: Which samples to draw. `data` is a file, a folder, a list of files, or an array, frame or
             tensor in memory. `datasets` picks sets by name, `samples` (25) is the number in each group, `k`
             and `n` are the numbers of series and their lengths, `within_class` makes each class a group,
             `only` ("GROUP:INDEX") picks a single sample, and `seed` (0) decides all random numbers.
-            `data_dir` and `offline` say where the UCR archive comes from. The flags for reading files, such
-            as `layout` and `z_normalise`, are keywords too, or come together as `reading=ReadOptions(...)`.
+            `split` ("tune" or "test") picks half of the benchmark's sets. `data_dir` and `offline` say where
+            the UCR archive comes from. The flags for reading files, such as `layout` and `z_normalise`, are
+            keywords too, or come together as `reading=ReadOptions(...)`.
 
     Returns:
         A frame with the columns of results.csv, for the samples and algorithms of this call.
@@ -132,11 +141,36 @@ def run_request(request: Request, *, always_keep: bool = False, brief: bool = Fa
     refuse_too_many(suite, len(job.steps))
     out = request.out or (default_folder(request, suite) if always_keep else None)
     sources = list(sources_for(job, out))
+    published = None
+    if request.suite == BENCH:
+        job, published = _with_published(job, suite, out, console)
+        sources += [published] if published.references else []
     with completed_store(job, suite, out, command_for(job.options), console, sources) as folder:
         # Imported this late so that the workers need not wait for pandas to load.
         from harness.pipeline.conclusion import conclude
 
-        return conclude(request, folder, console.noted, keep=out is not None, brief=brief)
+        try:
+            return conclude(request, folder, console.noted, keep=out is not None, brief=brief)
+        finally:  # After the table, where it is seen, and also if the report cannot be written.
+            if published is not None:
+                from harness.pipeline.bench.records import save_records
+
+                save_records(published, suite, folder, out is not None, console)
+
+
+def _with_published(
+    job: Job, suite: Suite, out: Path | None, console: Console
+) -> tuple[Job, ReferenceSource]:
+    """The job with any baselines, and the benchmark's answers. What is to be said of them joins the suite's notices."""
+    folder = published_folder()
+    answers, notices = published_references(folder, suite)
+    if job.request.baselines:
+        job, on_baselines = with_baselines(job, suite, folder, out)
+        notices += on_baselines
+    for notice in notices:
+        console.note(notice)
+    suite.notices += notices
+    return job, answers
 
 
 @ignoring_closed_pipes()

@@ -21,6 +21,7 @@ from harness.running.job import (
 )
 from harness.running.store.backlog import CERTIFIED_MEAN, Backlog, KnownCosts
 from harness.running.store.notices import dedup_key, memory_notice, warning_notice
+from harness.suites.bench.published import ORIGIN
 from harness.tolerance import Resolution, SolverBug, check_cost
 
 
@@ -110,9 +111,11 @@ def check_known(key: SampleKey, sample: Sample, known: KnownCosts) -> None:
     except SolverBug as bug:
         if not known.sources:
             raise
+        sources = sorted(known.sources)
+        optional = not all(source.startswith(ORIGIN) for source in sources)
+        advice = "; to do without them, choose another --out" if optional else ""
         raise SolverBug(
-            f"{bug}. The fault may lie in the references from {', '.join(sorted(known.sources))}; to do "
-            "without them, choose another --out"
+            f"{bug}. The fault may lie in the references from {', '.join(sources)}{advice}"
         ) from None
 
 

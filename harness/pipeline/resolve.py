@@ -36,7 +36,7 @@ def job_for(request: Request) -> Job:
 
     Its `means` are still to be added, since they are checked against the samples.
     """
-    if not (request.algos or request.sweep or request.program or request.means):
+    if not (request.algos or request.sweep or request.program or request.means or request.baselines):
         raise ValueError("--algos is empty, and there is no --sweep, --program or --means")
     registry = registry_with(request.plugin)
     search = _search(request, registry)
@@ -63,10 +63,11 @@ def job_for(request: Request) -> Job:
             if not any(_are_same(step, other) for other in steps):
                 steps.append(step)
     asked += [{"means": [str(named)]} for named in request.means]
+    baselines = {"baselines": True} if request.baselines else {}
     repeats = [step.repeated(number) for number in range(1, request.repeats) for step in steps]
     return replace(
         plan_job(request, [*steps, *repeats], search),
-        options=_combined(asked, as_json(request.keywords("samples")) | shared),
+        options=_combined(asked, as_json(request.keywords("samples")) | shared | baselines),
         sweeps=tuple(sweeps),
         forced=_forced(request, registry, [*steps, *filter(None, [search])]),
     )

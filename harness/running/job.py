@@ -48,6 +48,7 @@ class Step:
         files: The SHA-256 of each file that makes it what it is, by name; none for what is built in.
         repeat_of, repeat: For a step that repeats another, that one's label, and a number from 1.
         given: For --means, reads a sample's mean. Workers get its answer in `Task.given`, and only score that.
+            For --baselines, it looks up the published result.
     """
 
     label: str
@@ -144,6 +145,7 @@ class Outcome(NamedTuple):
         certified: The answer of `exact.certify`.
         setting: Of several settings, the values that gave the mean, such as "start=mean:step=0.1".
         seconds_measured: False if `seconds` is a time that the harness was given, or None for want of one.
+        mean_length: That of a published result, which has a cost but no mean.
     """
 
     status: str
@@ -157,6 +159,12 @@ class Outcome(NamedTuple):
     certified: CertifiedMean | None = None
     setting: str = ""
     seconds_measured: bool = True
+    mean_length: int | None = None
+
+    @property
+    def length(self) -> int | None:
+        """That of the mean, if there was one."""
+        return self.mean_length if self.mean is None else len(self.mean)
 
 
 class StepResult(NamedTuple):

@@ -93,6 +93,9 @@ class MeansFolder:
                 f"example, and none of this run's, such as {wanted[0]}. {advice}"
             )
 
+    def has(self, key: SampleKey, sample: Sample) -> bool:
+        return sample_id(key, sample) in self._files
+
     def outcome(self, key: SampleKey, sample: Sample) -> Outcome:
         """The sample's mean, which is still to be scored, or why there is none."""
         name = sample_id(key, sample)

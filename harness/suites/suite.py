@@ -9,7 +9,7 @@ from typing import Any
 from exact.arrays import Floats
 from harness.files import read_datasets
 from harness.files.dataset import Dataset
-from harness.request import MAX_SAMPLES, Request
+from harness.request import BENCH, MAX_SAMPLES, Request
 from harness.suites.groups import Draws, Group, RandomWalks
 from heuristics.suggestions import did_you_mean
 
@@ -42,6 +42,11 @@ def load_suite(request: Request) -> Suite:
     indices = range(single[1], single[1] + 1) if single else range(request.samples)
     if request.random_walks:
         suite.groups = _chosen(_random_walks(request, indices), request)
+    elif request.suite == BENCH:
+        from harness.suites.bench.selection import select
+
+        groups, datasets, suite.notices = select(request)
+        suite.groups, suite.checksums = [*groups], {dataset.name: dataset.checksum for dataset in datasets}
     else:
         _draw_from(_datasets(request, suite), request, indices, suite)
     refuse_too_many(suite, 1)

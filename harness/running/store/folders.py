@@ -69,6 +69,7 @@ def conflict(facts: Mapping[str, Any], request: Request, suite: Suite, probing: 
 def default_folder(request: Request, suite: Suite) -> Path:
     """The first of runs/SUITE, runs/SUITE-2, … that is unused or holds just these groups of this suite."""
     stem = request.suite or OWN_DATA
+    stem += f"-{request.split}" if request.split else ""
     stem += f"-window-{request.window.replace('%', 'pct')}" if request.window else ""
     stem += f"-anytime-{request.anytime}" if request.anytime else ""
     stem += "-sample" if request.only else ""

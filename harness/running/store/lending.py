@@ -22,6 +22,31 @@ class _Finding(NamedTuple):
     reference: Reference
 
 
+class FoundMean(NamedTuple):
+    """A mean with flat values, and what a message calls its finder."""
+
+    finder: str
+    mean: Mean
+
+
+def best_means(folder: Path) -> dict[Problem, FoundMean]:
+    """The best mean that the run itself has found for each problem. What it borrowed does not count."""
+    means = (
+        "SELECT group_id, sample, coalesce(repeat_of, label) AS finder, mean, cost FROM results "
+        "JOIN algorithms ON label = algorithm "
+        "UNION ALL SELECT group_id, sample, coalesce(nullif(algorithm, :own), 'the reference search'), mean, cost "
+        "FROM searches UNION ALL SELECT group_id, sample, '--certify', mean, mean_cost FROM bounds "
+        "UNION ALL SELECT group_id, sample, 'the exact solver', mean, cost FROM optima WHERE source IS NULL"
+    )
+    with connect(folder) as database:
+        rows = database.execute(
+            f"SELECT digest, radius, finder, mean, min(cost) FROM ({means}) {_WITH_SAMPLES} "
+            "WHERE mean IS NOT NULL GROUP BY group_id, sample",
+            {"own": OWN_SEARCH},
+        )
+        return {Problem(digest, radius): FoundMean(who, _mean(*mean)) for digest, radius, who, *mean in rows}
+
+
 def references_in(folder: Path, solver: str) -> ReferenceSource:
     """Everything that a run has found or borrowed. Its store is read at once, and not changed.
 
@@ -77,7 +102,7 @@ def _optima(database: sqlite3.Connection, same_solver: bool) -> Iterator[_Findin
 
 def _other_means(database: sqlite3.Connection) -> Iterator[_Finding]:
     best_results = (
-        f"SELECT digest, radius, mean, min(cost) FROM results {_WITH_SAMPLES} WHERE status = 'ok' "
+        f"SELECT digest, radius, mean, min(cost) FROM results {_WITH_SAMPLES} WHERE mean IS NOT NULL "
         "GROUP BY group_id, sample"
     )
     # A bound of format 2 has no mean, so it joins the best of the others.

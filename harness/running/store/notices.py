@@ -9,9 +9,10 @@ from typing import TYPE_CHECKING, Any
 
 from harness.formatting import counted
 from harness.records import KEY_COLUMNS
-from harness.request import NO_REFERENCE
+from harness.request import BENCH, NO_REFERENCE
 from harness.running.job import BEYOND_PRECISION, FREE_LENGTH, OUT_OF_REACH, OWN_SEARCH
 from harness.running.store.database import single_value
+from harness.tolerance import RELATIVE
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -41,6 +42,8 @@ def stored_notices(
             f"For {counted(count, 'sample')}, the optimum, or else the best mean and any lower bound, is borrowed "
             f"from {source}."
         )
+    if facts["suite"] == BENCH:
+        yield from _on_records(database)
     yield from _on_optima(database, facts["decompose"])
     if (reference := facts.get("reference", NO_REFERENCE)) != NO_REFERENCE:
         subject = "reference search" if reference == OWN_SEARCH else f"reference {reference}"
@@ -108,6 +111,22 @@ def _on_best_of(database: sqlite3.Connection) -> Iterator[str]:
             f"{label} takes the best of its settings for each sample, so no one setting need be as good. "
             "The column best_setting of results.csv names each winner. Give it to --sweep instead of --algos "
             "for a row for each value."
+        )
+
+
+def _on_records(database: sqlite3.Connection) -> Iterator[str]:
+    costs = (
+        "SELECT group_id, sample, cost FROM results UNION ALL SELECT group_id, sample, cost FROM searches "
+        "UNION ALL SELECT group_id, sample, mean_cost FROM bounds UNION ALL SELECT group_id, sample, cost FROM optima"
+    )
+    if count := single_value(
+        database,
+        f"SELECT count(*) FROM (SELECT DISTINCT group_id, sample FROM ({costs}) own "
+        f"JOIN borrowed USING (group_id, sample) WHERE borrowed.cost - own.cost > {RELATIVE} * borrowed.cost)",
+    ):
+        yield (
+            f"This run beats the benchmark's best known cost on {counted(count, 'sample')}. Errors there are "
+            "against its own record."
         )
 
 

@@ -28,7 +28,7 @@ def describe_run(libraries: Mapping[str, str]) -> dict[str, Any]:
         "started": datetime.now(UTC).strftime("%Y-%m-%dT%H:%M:%SZ"),
         "versions": versions,
         "commit": _commit(),
-        "hardware": f"{_processor()}, {counted(usable_cores(), 'core')}, {platform.system()} {platform.machine()}",
+        "hardware": f"{processor()}, {counted(usable_cores(), 'core')}, {platform.system()} {platform.machine()}",
     }
 
 
@@ -57,7 +57,7 @@ def _commit() -> str | None:
     return None
 
 
-def _processor() -> str:
+def processor() -> str:
     with suppress(OSError):
         if model := re.search(r"model name\s*: (.+)", Path("/proc/cpuinfo").read_text()):
             return model[1]

@@ -25,7 +25,14 @@ from harness.records import (
 from harness.request import NO_REFERENCE
 from harness.running.commands import command_for
 from harness.running.job import FREE_LENGTH
-from harness.running.store.database import channels_of, connect, from_blob, read_facts, single_value
+from harness.running.store.database import (
+    STORE_NAME,
+    channels_of,
+    connect,
+    from_blob,
+    read_facts,
+    single_value,
+)
 from harness.running.store.notices import borrowed_counts, stored_notices
 
 if TYPE_CHECKING:
@@ -150,6 +157,15 @@ def stored_facts(folder: Path) -> dict[str, Any]:
         return read_facts(database)
 
 
+def measured_labels(folder: Path) -> set[str]:
+    """The algorithms that have run in a folder, which need not hold a run."""
+    if not (folder / STORE_NAME).exists():
+        return set()
+    with connect(folder) as database:
+        query = "SELECT DISTINCT algorithm FROM results WHERE NOT coalesce(seconds_given, 0)"
+        return {label for (label,) in database.execute(query)} if read_facts(database) else set()
+
+
 def asked_rows(folder: Path) -> list[bool]:
     """For each row of `read_run`, whether the latest command asked for it."""
     with connect(folder) as database:
@@ -224,7 +240,7 @@ def _example(folder: Path, reference: str, key: SampleKey, algorithm: str, repea
         row = database.execute(
             f"SELECT {', '.join(f'{value} AS {name}' for name, value in _EXAMPLE.items())} "
             f"FROM {_WITH_REFERENCES} WHERE g.name = :group AND g.k = :k AND g.n = :n AND r.sample = :sample "
-            f"AND {_LABEL} = :algorithm AND {_REPEAT} = :repeat AND r.status = 'ok'",
+            f"AND {_LABEL} = :algorithm AND {_REPEAT} = :repeat AND r.mean IS NOT NULL",
             {**place, "algorithm": algorithm, "repeat": int(repeat), "reference": reference},
         ).fetchone()
     if row is None:

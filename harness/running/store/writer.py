@@ -117,7 +117,7 @@ class Store:
     def _add_step(self, row: dict[str, Any], result: StepResult) -> None:
         label, outcome = result
         row.update(algorithm=label, seconds=outcome.seconds, mean=to_blob(outcome.mean))
-        row["mean_length"] = None if outcome.mean is None else len(outcome.mean)
+        row["mean_length"] = outcome.length
         row["warnings"] = json.dumps(outcome.warnings) if outcome.warnings else None
         row["improvements"] = to_blob(np.array(outcome.improvements)) if outcome.improvements else None
         row.update(best_setting=outcome.setting or None, seconds_given=not outcome.seconds_measured)

@@ -104,7 +104,7 @@ class Slot:
         for label, step in job.steps.items():
             run_step = self._race_step if self._races(step) else self._run_step
             for task, outcome in run_step(step, [task for task in tasks if label in task.pending.steps]):
-                lengths[task.key].update([] if outcome.mean is None else [len(outcome.mean)])
+                lengths[task.key].update([outcome.length] if outcome.length else [])
                 yield Event(task, StepResult(label, outcome))
         proven = {task.key for task in unsolved if task.pending.proven}
         for task in (task for task in unsolved if task.pending.bound):

@@ -1,7 +1,7 @@
 """Looks for each set in one place after another, and tells the user what is missing or not as expected."""
 
 import os
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from pathlib import Path
 
 from harness.files.contents import GapError
@@ -64,6 +64,37 @@ def load_sets(
     return datasets, notices
 
 
+def load_available(
+    names: Sequence[str], *, packaged: Collection[str], required: bool, data_dir: Path | None, offline: bool
+) -> tuple[list[Dataset], list[str]]:
+    """As many of these sets as are to be had, and the notices. With none, or unless all `required` are, it raises.
+
+    Args:
+        packaged: The sets for which an installed package's copy comes first. They need not be in the archive.
+    """
+    finder = _Finder(data_dir, _DEFAULTS)
+    found = {}
+    for name in names:
+        if dataset := (finder.shipped(name) if name in packaged else None) or finder.local(name):
+            found[name] = dataset
+    downloadable = [name for name in names if name not in found and name in ENTRIES]
+    if downloadable and not (offline or _is_set("HARNESS_OFFLINE")):
+        found |= finder.download(downloadable, patient=required)
+    found |= {name: dataset for name in names if name not in found and (dataset := finder.shipped(name))}
+    missing = [name for name in names if name not in found]
+    reasons = []
+    if of_archive := [name for name in missing if name in ENTRIES]:
+        reasons.append(f"{', '.join(of_archive)}: {finder.why_not(of_archive[0])}; {_HOW_TO_GET}")
+    if others := [name for name in missing if name not in ENTRIES]:
+        reasons.append(f"{', '.join(others)}: install aeon, or put a copy into --data-dir")
+    if missing and (required or not found):
+        raise ValueError(f"cannot get {'. Nor '.join(reasons)}")
+    if missing:
+        extent = f"The run has only {len(found)} of the {len(names)} sets."
+        finder.notices.insert(0, " ".join([extent, *(f"It lacks {reason}." for reason in reasons)]))
+    return [found[name] for name in names if name in found], finder.notices
+
+
 def _incomplete(datasets: list[Dataset], missing: list[str], reason: str) -> str:
     if len(missing) <= len(datasets):
         extent = f"it lacks {', '.join(missing)}"
@@ -119,6 +150,8 @@ class _Finder:
             if name in ENTRIES and (mismatch := ENTRIES[name].mismatch(own)):
                 self.notices.append(f"{name} in {files[0].parent} differs from the archive: {mismatch}.")
             return own
+        if name not in ENTRIES:
+            return None
         folder = copies.cache_folder(name)
         try:
             cached = copies.read_folder(folder, name, self._options)
@@ -167,7 +200,7 @@ class _Finder:
     def shipped(self, name: str) -> Dataset | None:
         """Packages also ship parts of sets, which do not count."""
         dataset, package = copies.read_shipped(name, self._options) or (None, "")
-        if dataset is None or ENTRIES[name].mismatch(dataset):
+        if dataset is None or (name in ENTRIES and ENTRIES[name].mismatch(dataset)):
             return None
         self.packages[name] = package
         return dataset

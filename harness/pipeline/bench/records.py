@@ -1,0 +1,48 @@
+"""Announces and saves the means of a run that beat the benchmark's best known."""
+
+import json
+from contextlib import suppress
+from pathlib import Path
+
+from exact import Mean, Sample
+from harness.console import Console
+from harness.files.one_series import read_one_series
+from harness.formatting import significant
+from harness.report.files import write_atomically
+from harness.running.references import Problem, ReferenceSource
+from harness.running.sample_ids import sample_id
+from harness.running.store.folders import DEFAULT_PARENT
+from harness.running.store.lending import best_means
+from harness.suites.bench.instances import sample_name
+from harness.suites.bench.selection import cases_of
+from harness.suites.suite import Suite
+from harness.tolerance import is_below
+
+
+def save_records(published: ReferenceSource, suite: Suite, run: Path, keep: bool, console: Console) -> None:
+    """Those of a run whose folder is not kept go to runs/records, so that no record is lost."""
+    folder, found = (run if keep else DEFAULT_PARENT) / "records", best_means(run)
+    for instance, sample, _ in cases_of(suite.groups):
+        problem = Problem.of(sample)
+        if problem not in published.references or problem not in found:
+            continue
+        (finder, mean), known = found[problem], published.references[problem].best.cost
+        if not is_below(mean.cost, known):
+            continue
+        file = folder / f"{sample_id(instance.key, sample)}.json"
+        console.note(
+            f"{finder} beats the best known mean of {sample_name(instance.key)} by "
+            f"{significant(100 * (1 - mean.cost / known))} %, with a cost of {mean.cost!r} against {known!r}. "
+            f"The record is saved as {file}.",
+            "record",
+        )
+        if not _holds_as_good(file, sample, mean):
+            values = mean.values.reshape(-1, *sample.series[0].shape[1:])
+            record = {"found_by": finder, "cost": mean.cost, "mean": values.tolist()}
+            write_atomically(file, f"{json.dumps(record)}\n".encode())
+
+
+def _holds_as_good(file: Path, sample: Sample, mean: Mean) -> bool:
+    with suppress(OSError, ValueError):
+        return sample.frechet(read_one_series(file, sample.dim)) <= mean.cost
+    return False
