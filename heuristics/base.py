@@ -74,7 +74,8 @@ class MeanAlgorithm:
             values = tuple(map(field.check, value if several else [value]))
             if not values:
                 raise ValueError(f"{name} needs at least one value")
-            self._pinned = {**self._pinned, name: values}
+            # In the order of the label, so that one label always means the same settings in the same order.
+            self._pinned = dict(sorted({**self._pinned, name: values}.items()))
             setattr(self, name, values[0])
 
     def with_pinned(self, /, **pinned: Any) -> Self:

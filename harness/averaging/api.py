@@ -100,7 +100,8 @@ def mean(
 
     Raises:
         ValueError: For a bad option, bad data or a problem past a limit, before any long work.
-        AlgorithmFailed: If the algorithm raised an error.
+        AlgorithmFailed: If the algorithm raised an error. With `each_class`, its `means` are those of the classes
+            that were finished, as are those of any other error that stops the work.
         Interrupted: On Ctrl-C. Its `best` is the best mean so far, and its `means` are those of `each_class`.
         harness.analysis.SolverBug: If a cost is below an exact optimum or a lower bound.
     """
@@ -163,6 +164,12 @@ def mean(
         if isinstance(stop, Interrupted):
             best = stop.best and keep(stop.best)
         raise Interrupted(best, means if each_class else None) from None
+    except Exception as error:
+        if each_class:
+            vars(error)["means"] = means
+            if means:
+                error.add_note("The classes that were finished are this exception's `means`.")
+        raise
     finally:
         for remark in remarks:
             warnings.warn(remark, stacklevel=2)

@@ -1,6 +1,7 @@
 """Reads a file that holds a mean, or one for each class, such as `harness mean` writes."""
 
 import json
+import re
 from contextlib import suppress
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -13,6 +14,8 @@ from harness.files import ReadOptions, UnclearReading, read_dataset
 from harness.files.contents import PADDING_NOTE
 from harness.files.dataset import Dataset
 
+_COLUMN = re.compile(rb"(?:[-+.\deE]+\r?\n){2,}")
+_SMALL_BYTES = 2**20
 _READINGS = (
     *(ReadOptions(layout=layout) for layout in ("columns", "rows", "files")),
     ReadOptions(layout="rows", labels="none", header=False),
@@ -34,18 +37,13 @@ class SavedMean(NamedTuple):
     warnings: tuple[str, ...] = ()
 
 
-def read_one_series(path: Path, channels: int) -> Floats:
-    """The only series in a file, or a ValueError. The `channels` that are expected settle an unclear layout."""
-    first, *others = read_means(path, channels)
-    if others:
-        raise ValueError(f"{path} holds {1 + len(others):,} series")
-    return first.values
-
-
 def read_means(path: Path, channels: int) -> list[SavedMean]:
-    """The series in a file, of which there is at least one."""
+    """The series in a file, of which there is at least one. The `channels` settle an unclear layout."""
     if path.suffix == ".json":
         return _from_json(path)
+    if channels == 1 and _is_one_column(path):  # This spares a refusal, whose advice takes several readings.
+        with suppress(ValueError):
+            return _from_dataset(read_dataset(path, ReadOptions(layout="columns")), channels)
     try:
         means, doubt = _from_dataset(read_dataset(path), channels), ""
     except UnclearReading as refusal:
@@ -67,6 +65,13 @@ def read_means(path: Path, channels: int) -> list[SavedMean]:
             f"{doubt}. A mean is one row of numbers, or a column for each of the {channels} channel(s)"
         )
     return means
+
+
+def _is_one_column(path: Path) -> bool:
+    """Whether it is a small file with one number on each line, as `numpy.savetxt` writes a series."""
+    return (
+        path.is_file() and path.stat().st_size < _SMALL_BYTES and bool(_COLUMN.fullmatch(path.read_bytes()))
+    )
 
 
 def _from_dataset(dataset: Dataset, channels: int) -> list[SavedMean]:

@@ -327,6 +327,12 @@ def decomposition_table(parts: pd.DataFrame) -> TextTable:
     return TextTable("Error decomposition", headers, rows, note)
 
 
+def cause_of(row: Mapping[str, Any]) -> str:
+    """The last line of a row's message, which for a traceback names the error."""
+    reason = row["message"].strip().rpartition("\n")[2] if isinstance(row["message"], str) else ""
+    return reason if len(reason) <= 200 else f"{reason[:200]}…"
+
+
 def failures_table(results: pd.DataFrame) -> TextTable:
     """The rows that are not ok, counted by algorithm and status."""
     results = average_repeats(results)
@@ -334,9 +340,7 @@ def failures_table(results: pd.DataFrame) -> TextTable:
     rows = []
     for (algorithm, status), alike in unanswered.groupby(["algorithm", "status"], observed=True):
         first = alike.iloc[0]
-        reason = first["message"].strip().rpartition("\n")[2] if isinstance(first["message"], str) else ""
-        shown = reason if len(reason) <= 200 else f"{reason[:200]}…"
-        rows.append([algorithm, status, sample_name(first), shown, f"{len(alike):,}"])
+        rows.append([algorithm, status, sample_name(first), cause_of(first), f"{len(alike):,}"])
     headers = ["Algorithm", "Status", "First sample", "Message", "Samples"]
     return TextTable("Samples with no answer", headers, rows, "results.csv has every message in full.", 4)
 

@@ -10,9 +10,9 @@ from rich.console import Console
 from rich.text import Text
 
 from harness.escaping import one_line, printable
-from harness.formatting import SPACE
-from harness.records import StoredRun
-from harness.report.error_tables import lead_table
+from harness.formatting import SPACE, enumeration
+from harness.records import FAILURES, KEY_COLUMNS, StoredRun
+from harness.report.error_tables import cause_of, lead_table, sample_name
 from harness.report.findings import Findings
 from harness.report.selection import Names, Renaming, select
 from harness.report.text_table import TextTable
@@ -63,7 +63,16 @@ def print_findings(findings: Findings, console: Console) -> None:
         console.print()
         console.print(plain_text(paragraph))
     console.print()
-    print_notices(findings.notices, console)
+    print_notices([*_causes(findings.results), *findings.notices], console)
+
+
+def _causes(results: pd.DataFrame) -> list[str]:
+    """Why each algorithm first failed. Those with the same cause, as in a sweep, are named together."""
+    failed = results[results["status"].isin(FAILURES)].sort_values([*KEY_COLUMNS, "algorithm"])
+    names: dict[str, list[str]] = {}
+    for row in failed.drop_duplicates("algorithm").to_dict("records"):
+        names.setdefault(f"{sample_name(row)}: {cause_of(row) or row['status']}", []).append(row["algorithm"])
+    return [f"{enumeration(alike)} first failed on {cause}" for cause, alike in names.items()]
 
 
 def print_notices(notices: Iterable[str], console: Console) -> None:

@@ -7,6 +7,7 @@ from typing import Any
 import pandas as pd
 from matplotlib.figure import Figure
 
+from exact.arrays import Floats
 from harness.analysis import (
     ReferenceKind,
     critical_difference,
@@ -24,7 +25,7 @@ from harness.report.background import window_text
 from harness.report.caveats import always_optimal, has_ranges, has_several_sets, joined, with_grids
 from harness.report.equal_time import EqualTime
 from harness.report.error_tables import sample_name
-from harness.report.example_figure import WorstSample, error_of, examples_figure, worst_sample
+from harness.report.example_figure import error_of, examples_figure, worst_sample
 from harness.report.figures import Styles
 from harness.report.findings import Findings
 from harness.report.html_report import HtmlReport
@@ -32,6 +33,8 @@ from harness.report.palette import assign_styles
 from harness.report.rank_diagram import rank_diagram, rank_tests_table
 from harness.report.selection import Selection
 from harness.report.verdict import verdict
+
+Row = Mapping[str, Any]
 
 _UNITS = {"group": "group", "k": "number of series", "n": "length of the series"}
 _WORST_SAMPLES = 3
@@ -263,15 +266,18 @@ def _failures(page: HtmlReport, results: pd.DataFrame) -> None:
 
 def _worst(page: HtmlReport, selection: Selection, styles: Styles) -> None:
     worst = worst_samples(selection.findings.each_repeat, _WORST_SAMPLES)
-    if len(worst):
-        page.heading("Worst samples")
+    run, held = selection.run, dict[str, list[tuple[Row, Example]]]()
     for name, rows in figures.by_algorithm(worst, styles):
+        for row in rows.to_dict("records"):
+            if example := _example(run, row, selection.labels[name]):
+                held.setdefault(name, []).append((row, example))
+    if held:
+        page.heading("Worst samples")
+    for name, examples in held.items():
         page.heading(name, 3)
         try:
-            samples = [
-                _worst_sample(selection.run, row, selection.labels[name]) for row in rows.to_dict("records")
-            ]
-        except ValueError as reason:  # The run does not hold the mean, or aligning it takes too much memory.
+            samples = [worst_sample(row, example, _rivals(run, row)) for row, example in examples]
+        except ValueError as reason:  # Aligning a mean takes too much memory.
             page.say(f"They cannot be drawn: {reason}")
             continue
         page.figure(f"worst-{file_stem(name)}", examples_figure(samples, styles[name]), about=[name])
@@ -281,15 +287,21 @@ def _worst(page: HtmlReport, selection: Selection, styles: Styles) -> None:
             )
 
 
-def _worst_sample(run: StoredRun, row: Mapping[str, Any], label: str) -> WorstSample:
-    def example(of: Mapping[str, Any], algorithm: str) -> Example:
-        return run.example(SampleKey.of(of), algorithm, *([of["repeat"]] if "repeat" in of else []))
+def _example(run: StoredRun, row: Row, label: str) -> Example | None:
+    """None for a result that has only a cost, as a published one does."""
+    try:
+        return run.example(SampleKey.of(row), label, *([row["repeat"]] if "repeat" in row else []))
+    except ValueError:
+        return None
 
+
+def _rivals(run: StoredRun, row: Row) -> list[Floats]:
+    """The best mean that the run holds of another result on this sample, if that is better."""
     stored = run.measurements
     lower = stored[
         (stored[KEY_COLUMNS] == list(SampleKey.of(row))).all(axis=1) & (stored["cost"] < row["cost"])
     ]
-    rivals = [
-        example(other, other["algorithm"]).mean for other in lower.nsmallest(1, "cost").to_dict("records")
-    ]
-    return worst_sample(row, example(row, label), rivals)
+    for other in lower.sort_values("cost", kind="stable").to_dict("records"):
+        if example := _example(run, other, other["algorithm"]):
+            return [example.mean]
+    return []

@@ -55,8 +55,10 @@ class Selection:
     def findings(self) -> Findings:
         stored = self.run.measurements
         others = stored[~stored["algorithm"].isin(self.labels.values()) & (stored["status"] == "ok")]
+        hidden = set(stored["algorithm"].unique()) - set(self.labels.values())
         conditions = replace(
             Conditions.of(self.run),
+            notices=tuple(one for one in self.run.provenance.notices if _subject(one) not in hidden),
             improvements=self.improvements,
             unselected=self.unselected,
             answered_by_others=keys_of(others),
@@ -129,6 +131,12 @@ def setting_text(sweep: Sweep, name: str, without: str = "") -> str:
     """Such as "epochs=5, step=0.1", for one of a sweep's algorithms."""
     values = zip(sweep.parameters, sweep.settings[name], strict=True)
     return ", ".join(f"{field}={value_text(value)}" for field, value in values if field != without)
+
+
+def _subject(notice: str) -> str:
+    """A notice about one algorithm opens with its label. A word with a capital opens a plain sentence."""
+    word = notice.partition(" ")[0]
+    return "" if word.isalpha() and word[0].isupper() else word.removesuffix(":")
 
 
 def _with_names(sweep: Sweep, names: Mapping[str, str]) -> Sweep:

@@ -78,7 +78,7 @@ def _about_focus(findings: Findings, scored: list[SummaryRow]) -> list[str]:
     lines = [f"{name} ranks {_ordinal(place)} of {len(rows) + 1}, at {_average(own)}: it {standing}."]
     if settings:
         lines.append(
-            f"It is the best of {len(settings) + 1} settings on these same samples, which flatters it. "
+            f"{name} is the best of {len(settings) + 1} settings on these same samples, which flatters it. "
             "For a fair figure, run that setting alone on other samples."
         )
     solvers = always_optimal(findings.summary)

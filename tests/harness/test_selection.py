@@ -2,8 +2,9 @@
 
 import io
 import shutil
+from dataclasses import replace
 from pathlib import Path
-from unittest.mock import patch
+from unittest.mock import Mock, patch
 
 import numpy as np
 import pandas as pd
@@ -15,6 +16,7 @@ from harness.analysis import derive_errors
 from harness.records import Sweep
 from harness.report import build_report, error_tables, print_summary, sections, write_report
 from harness.report.html_report import HtmlReport
+from harness.report.palette import assign_styles
 from harness.report.selection import select
 from harness.report.verdict import verdict
 from harness.running import read_run
@@ -78,6 +80,13 @@ def test_leaving_out_the_best_changes_no_error():
     assert "shown here or not" in selection.findings.background[0] and not selection.findings.notices
 
 
+def test_the_notices_about_an_algorithm_are_left_out_with_it():
+    rows = measured(ERRORS | {"A": LOW})
+    kept = ["a: it is slow.", "s:x=1 is slow.", "A lower bound is missing."]
+    run = stored(rows, notices=[*kept, "b: it is slow.", "s:x=2 is slow.", "A: it is slow."])
+    assert select(run, derive_errors(rows), "a,s:x=1").findings.notices == kept
+
+
 def test_the_order_given_does_not_decide_who_is_best():
     assert words(chosen(algos="b,a"))[0].startswith("a is best, at 6.50 %")
 
@@ -119,6 +128,32 @@ def test_the_terminal_takes_the_same_choices():
     rows, console = measured(ERRORS), Console(file=io.StringIO())
     print_summary(stored(rows), derive_errors(rows), console, algos="a,b", rename={"b": "Mine"}, focus="b")
     assert "Mine ranks 2nd of 2" in console.file.getvalue()
+
+
+def test_the_terminal_says_why_each_algorithm_first_failed():
+    errors = {"a": [1, "crashed", "error"], "b": [1, "crashed", 1], "c": ["not_applicable", 1, "timeout"]}
+    rows, console = measured(errors), Console(file=io.StringIO())
+    print_summary(stored(rows), derive_errors(rows), console)
+    assert [line for line in console.file.getvalue().splitlines() if "first failed" in line] == [
+        "Note: a and b first failed on g k=2 n=10, sample 1: it ended in crashed",
+        "Note: c first failed on g k=2 n=10, sample 2: it ended in timeout",
+    ]
+
+
+def test_results_without_a_mean_are_no_worst_samples_and_no_rivals():
+    rows = measured({"published": [1], "next": [2], "own": [3]}, k=3, optimum=nan, search_cost=100.0)
+    run, asked = stored(rows), []
+
+    def example(key, algorithm):
+        asked.append(algorithm)
+        if algorithm == "published":
+            raise ValueError("it holds no mean")
+        return run.example(key, algorithm)
+
+    selection, page = select(replace(run, example=example), derive_errors(rows)), Mock()
+    sections._worst(page, selection, assign_styles(selection.labels))
+    assert [call.args[0] for call in page.heading.mock_calls] == ["Worst samples", "next", "own"]
+    assert page.figure.call_count == 2 and asked[-2:] == ["published", "next"]
 
 
 @pytest.fixture

@@ -122,7 +122,10 @@ class _Contents:
         if isinstance(reduced, str):  # A function of a compiled library.
             self.modules.add(getattr(value, "__module__", None) or type(value).__module__)
             return [reduced]
-        return [list(part) if isinstance(part, Iterator) else part for part in reduced]
+        parts = [list(part) if isinstance(part, Iterator) else part for part in reduced]
+        if isinstance(value, MeanAlgorithm):  # The order in which its fields were set means nothing.
+            return [sorted(part.items()) if type(part) is dict else part for part in parts]
+        return parts
 
     def _definition(self, value: type | FunctionType) -> list[Any]:
         module = value.__module__ or "__main__"

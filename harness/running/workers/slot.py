@@ -98,7 +98,7 @@ class Slot:
             for task, outcome in self._run_step(
                 job.search, [task for task in unsolved if task.pending.search]
             ):
-                starts[task.key] = outcome.mean
+                starts[task.key] = self._better_start(task, outcome)
                 yield Event(task, SearchResult(outcome))
         lengths: dict[SampleKey, set[int]] = {task.key: set(task.pending.lengths) for task in tasks}
         for label, step in job.steps.items():
@@ -133,6 +133,14 @@ class Slot:
         calls = [(task.sample, length, self._job.request.solver_budget) for task, length in problems]
         for (task, length), outcome in zip(problems, self._call(child.solve, calls, math.inf), strict=True):
             yield task, SolverResult(length, outcome)
+
+    def _better_start(self, task: Task, searched: Outcome) -> Floats | None:
+        """The search's mean, or a borrowed one that is better, just as a resumed run would choose."""
+        if (borrowed := task.pending.search_mean) is None:
+            return searched.mean
+        (scored,) = self._call(child.score, [(task.sample, borrowed)], math.inf)
+        better = searched.cost is None or (scored.cost is not None and scored.cost < searched.cost)
+        return borrowed if better else searched.mean
 
     def _prove(self, task: Task, start: Floats | None) -> BoundResult:
         """The start is never an algorithm's mean, so that the result does not depend on which ones run."""

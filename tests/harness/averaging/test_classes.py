@@ -180,3 +180,6 @@ def test_a_failure_names_its_class_and_keeps_those_before_it(command, monkeypatc
     done = command("data.csv --each-class --algo dba --json --out m.csv")
     assert done.status == 1 and "class '10': Pairs failed" in done.err
     assert [record["class"] for record in done.json] == ["-1", "2"] and Path("m_class_2.csv").exists()
+    with pytest.raises(harness.averaging.AlgorithmFailed, match="class '10'") as failure:
+        harness.mean("data.csv", each_class=True, algo=Pairs)
+    assert [mean.cost for mean in failure.value.means.values()] == [record["cost"] for record in done.json]

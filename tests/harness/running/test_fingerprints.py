@@ -79,6 +79,12 @@ def test_parameters_count_however_they_were_set():
     assert len({fingerprint(algorithm).checksum for algorithm in algorithms}) == 3
 
 
+def test_the_order_in_which_fields_are_pinned_does_not_count():
+    one, other = map(heuristics.get, ["ssg:epochs=1/2:length=4/5", "ssg:length=4/5:epochs=1/2"])
+    assert fingerprint(one).checksum == fingerprint(other).checksum
+    assert [setting.label for setting in one.settings()] == [setting.label for setting in other.settings()]
+
+
 def test_a_module_beside_a_plugin_counts_and_travels_with_it(monkeypatch):
     monkeypatch.setattr(sys, "path", list(sys.path))
     plugin = write_plugin("code/mine.py", mine="from beside.inner import VALUE\nreturn [VALUE]")

@@ -100,6 +100,13 @@ def test_a_bound_is_reused_up_to_its_budget_and_then_improved_from_the_borrowed_
     assert run(**options, out="out").lower_bound[0] == lending.lower_bound[0] > 0
 
 
+def test_a_bound_starts_from_a_borrowed_mean_that_beats_the_search(work, monkeypatch):
+    run("ssg", **BEYOND | {"reference": "none"}, out="lender")
+    starts = certify_with(monkeypatch, left_open)
+    assert work(**BEYOND, certify_seconds=1, references="lender") == {"dba": 1, SEARCH: 1, "bound": 1}
+    assert starts == [read_run("lender").example(KEY, "ssg").mean.tolist()]
+
+
 def test_several_sources_are_joined(work, monkeypatch):
     best = run("ssg", **BEYOND, out="means").cost[0]
     certify_with(
