@@ -11,6 +11,7 @@ from harness.analysis.anytime import TARGETS
 from harness.analysis.summary import certified, timed_here
 from harness.formatting import round_duration
 from harness.report.drawing import (
+    NARROW,
     add_legend,
     add_remark,
     error_axis,
@@ -41,13 +42,13 @@ def curves_of(results: pd.DataFrame, race: EqualTime) -> pd.DataFrame:
 
 @house_style()
 def error_time_figure(results: pd.DataFrame, curves: pd.DataFrame, styles: Styles) -> Figure:
-    figure = new_figure(3.4)
+    figure = new_figure(3.0, NARROW)
     axes, bands = figure.subplots(), certified(results)
     _draw(axes, curves, curves["mean"], styles)
     for name, curve in by_algorithm(curves, styles) if bands else ():
         ends = curve["seconds"], curve["mean"], curve["upper_mean"]
         axes.fill_between(*ends, step="post", color=styles[name].color, alpha=0.15, linewidth=0)
-    axes.set_ylabel(error_label(results, upright=True))
+    axes.set_ylabel(error_label(results, two_lines=True))
     error_axis(axes, "y", pd.concat([curves["mean"], curves["upper_mean"]]), decades=4)
     add_legend(figure, tally(results[timed_here(results)]), styles, remark=_BANDS if bands else "")
     add_remark(figure, ERRORS_CAPTION)
@@ -56,7 +57,7 @@ def error_time_figure(results: pd.DataFrame, curves: pd.DataFrame, styles: Style
 
 @house_style()
 def targets_figure(results: pd.DataFrame, curves: pd.DataFrame, styles: Styles) -> Figure:
-    figure = new_figure(3.4)
+    figure = new_figure(3.0, NARROW)
     axes = figure.subplots()
     _draw(axes, curves, 100 * curves["reached"], styles)
     axes.set(ylabel="Samples and targets reached (%)", ylim=(-2, 102))

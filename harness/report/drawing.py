@@ -23,7 +23,8 @@ from harness.report.caveats import has_ranges, joined, left_out, left_out_note, 
 from harness.report.files import write_atomically
 from harness.report.palette import Style
 
-WIDTH = 7.2
+# In inches. A narrow figure's type is still 7 points or more on the text of LaTeX's class `article`.
+WIDE, NARROW = 7.2, 5.4
 GREY = "#777777"
 # A diverged algorithm is left off the axes, where it would flatten all others.
 LARGEST_DRAWN = 1e5
@@ -60,9 +61,9 @@ def house_style() -> Iterator[None]:
         yield
 
 
-def new_figure(height: float, *, automatic_layout: bool = True) -> Figure:
-    """A figure as wide as a page's text, `height` inches high."""
-    return Figure(figsize=(WIDTH, height), dpi=_DPI, layout="constrained" if automatic_layout else None)
+def new_figure(height: float, width: float = WIDE, *, automatic_layout: bool = True) -> Figure:
+    """The sizes are in inches."""
+    return Figure(figsize=(width, height), dpi=_DPI, layout="constrained" if automatic_layout else None)
 
 
 @house_style()
@@ -146,7 +147,7 @@ def add_legend(
     names = [name for name in styles if name in labels]
     unjoined = {} if lines else {"linestyle": "none"}
     handles = [Line2D([], [], **styles[name].line(**unjoined)) for name in names]
-    columns = _legend_columns([len(labels[name]) for name in names])
+    columns = _legend_columns([len(labels[name]) for name in names], figure.get_figwidth())
     legend = figure.legend(
         handles, [" "] * len(names), loc="outside lower center", ncols=columns, handlelength=2.8
     )
@@ -167,16 +168,16 @@ def caption_of(figure: Figure, opening: str = "") -> str:
     return joined(opening, str(figure.get_label()))
 
 
-def error_label(frame: pd.DataFrame, what: str = "Average error", *, upright: bool = False) -> str:
+def error_label(frame: pd.DataFrame, what: str = "Average error", *, two_lines: bool = False) -> str:
     """The name of an axis of errors, which says what those of a results frame or a summary are measured against."""
-    above = "above\n" if upright else "above "
+    above = "above\n" if two_lines else "above "
     return f"{what}, % {above}{ReferenceKind.of(frame['reference_kind']).noun}"
 
 
-def _legend_columns(lengths: list[int]) -> int:
+def _legend_columns(lengths: list[int], width: float) -> int:
     """The most columns in which labels of these lengths fit the figure's width."""
 
     def inches(columns: int) -> float:
         return sum(0.62 + 0.068 * column.max() for column in np.array_split(lengths, columns))
 
-    return max((columns for columns in range(1, len(lengths) + 1) if inches(columns) <= WIDTH), default=1)
+    return max((columns for columns in range(1, len(lengths) + 1) if inches(columns) <= width), default=1)

@@ -20,6 +20,8 @@ from harness.report.caveats import has_ranges, has_several_sets, interval_ends
 from harness.report.drawing import (
     GREY,
     LARGEST_DRAWN,
+    NARROW,
+    WIDE,
     add_legend,
     add_remark,
     error_axis,
@@ -45,7 +47,7 @@ _WHISKERS = (
     "A solid whisker is the 95 % confidence interval for these sets; a dotted one is from resampling sets."
 )
 _FINEST_ERROR = 0.01
-_MOST_OWN_TICKS = 6
+_MOST_OWN_TICKS, _MOST_LABELS = 6, 7
 AXIS_NAMES = {"n": "Length of the series, n", "k": "Number of series, k"}
 
 
@@ -54,7 +56,7 @@ def profile_figure(results: pd.DataFrame, styles: Styles) -> Figure:
     """The performance profiles of a results frame, on a logarithmic axis and on the paper's linear one."""
     profile = performance_profile(results)
     proven = performance_profile(results, column="error_pct_max") if certified(results) else None
-    figure = new_figure(3.2)
+    figure = new_figure(2.8, NARROW)
     logarithmic, linear = figure.subplots(1, 2, sharey=True, width_ratios=(3, 2))
     end = 1.3 * max(PROFILE_LIMIT, min(profile["tau"].max(), LARGEST_DRAWN))
     for index, (name, steps) in enumerate(by_algorithm(profile, styles)):
@@ -73,10 +75,13 @@ def profile_figure(results: pd.DataFrame, styles: Styles) -> Figure:
             if proven is not None:
                 _draw_band(axes, steps, proven[proven["algorithm"] == name], end, styles[name].color)
     log_axis_from_zero(logarithmic, "x", _FINEST_ERROR, end)
+    if len(labels := logarithmic.get_xticklabels()) > _MOST_LABELS:
+        for label in labels[1::2]:
+            label.set_visible(False)
     logarithmic.set(
         xlabel=error_label(results, "Error τ"), ylabel="P(τ): samples with error ≤ τ (%)", ylim=(-2, 102)
     )
-    linear.set(xlabel="The same, on a linear axis", xlim=(-2, PROFILE_LIMIT))
+    linear.set(xlabel="The same, linear", xlim=(-2, PROFILE_LIMIT))
     add_legend(figure, tally(results), styles, remark="" if proven is None else _BANDS)
     return figure
 
@@ -95,7 +100,7 @@ def _draw_band(axes: Axes, upper: pd.DataFrame, lower: pd.DataFrame, end: float,
 @house_style()
 def tradeoff_figure(summary: pd.DataFrame, styles: Styles) -> Figure:
     """Average error against time, from `summarise(results)`. Only times from this run share the axis."""
-    figure = new_figure(3.2)
+    figure = new_figure(2.8, NARROW)
     axes = figure.subplots()
     timed = summary[(summary["seconds"] > 0) & timed_here(summary)]
     for name, row in by_algorithm(timed, styles):
@@ -123,7 +128,7 @@ def trend_figure(summary: pd.DataFrame, x: str, styles: Styles, panels: str | No
     parts = list(summary.groupby(panels, observed=True)) if panels else [("", summary)]
     columns = min(3, len(parts))
     rows = math.ceil(len(parts) / columns)
-    figure = new_figure(1.0 + 2.1 * rows)
+    figure = new_figure(0.8 + 2.0 * rows, NARROW if columns < 3 else WIDE)
     first = None
     for index, (value, part) in enumerate(parts):
         axes = figure.add_subplot(rows, columns, index + 1, sharey=first)
@@ -149,7 +154,7 @@ def groups_figure(summary: pd.DataFrame, styles: Styles, by: Sequence[str] = ("g
     keys = list(summary[list(by)].itertuples(index=False, name=None))
     places = {key: place for place, key in enumerate(dict.fromkeys(keys))}
     placed = summary.assign(place=[places[key] for key in keys])
-    figure = new_figure(0.9 + len(places) * (0.17 + 0.008 * len(styles)))
+    figure = new_figure(0.9 + len(places) * (0.17 + 0.008 * len(styles)), NARROW)
     axes = figure.subplots()
     for index, (name, rows) in enumerate(by_algorithm(placed, styles)):
         y = rows["place"] + 0.7 * ((index + 0.5) / len(styles) - 0.5)
@@ -170,7 +175,7 @@ def groups_figure(summary: pd.DataFrame, styles: Styles, by: Sequence[str] = ("g
 @house_style()
 def decomposition_figure(parts: pd.DataFrame, styles: Styles) -> Figure:
     """The two parts of each average error, from `summarise_decomposition(results)`."""
-    figure = new_figure(1.1 + 0.29 * len(parts))
+    figure = new_figure(1.1 + 0.29 * len(parts), NARROW)
     axes = figure.subplots()
     places, colours = np.arange(len(parts)), [styles[name].color for name in parts["algorithm"]]
     approximation, structural = (
@@ -209,7 +214,7 @@ def average_axis(axes: Axes, which: Literal["x", "y"], summary: pd.DataFrame) ->
     """Scale and name an axis for a summary's averages."""
     extent = pd.concat([summary[column] for column in summary if column.endswith(("mean", "ci_high"))])
     error_axis(axes, which, extent)
-    axes.set(**{f"{which}label": error_label(summary, upright=which == "y")})
+    axes.set(**{f"{which}label": error_label(summary, two_lines=True)})
 
 
 def explain_whiskers(figure: Figure, summary: pd.DataFrame) -> None:

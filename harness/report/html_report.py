@@ -57,7 +57,7 @@ class HtmlReport(Document):
         contents = {
             ".pdf": render_figure(figure, "pdf"),
             ".png": png,
-            ".tex": latex_figure(name, whole).encode(),
+            ".tex": latex_figure(name, whole, figure.get_figwidth()).encode(),
         }
         self._offer("Figure as", f"figures/{name}", contents | {".txt": f"{one_line(whole)}\n".encode()})
 

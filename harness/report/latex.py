@@ -72,18 +72,19 @@ class _Block(NamedTuple):
     rows: list[int]
 
 
-def latex_figure(name: str, caption: str) -> str:
-    """A float that shows figures/NAME.pdf, with the label fig:NAME."""
+def latex_figure(name: str, caption: str, inches: float) -> str:
+    """A float that shows figures/NAME.pdf at no more than its own width, with the label fig:NAME."""
+    width = rf"\ifdim\linewidth<{inches:g}in\linewidth\else{inches:g}in\fi"
     return (
         "% Needs \\usepackage{graphicx}.\n\\begin{figure*}[tp]\n\\centering\n"
-        f"\\includegraphics[width=\\linewidth,height=0.7\\textheight,keepaspectratio]{{figures/{name}.pdf}}\n"
-        f"\\caption{{{latex_text(caption)}}}\n\\label{{fig:{name}}}\n\\end{{figure*}}\n"
+        f"\\includegraphics[width={width},height=0.7\\textheight,keepaspectratio]{{figures/{name}.pdf}}\n"
+        f"\\caption{{{latex_text(_unbroken(caption))}}}\n\\label{{fig:{name}}}\n\\end{{figure*}}\n"
     )
 
 
 def latex_table(name: str, table: TextTable) -> str:
     """A float with the label tab:NAME, and title and note as its caption. What does not fit goes on in others."""
-    layout, caption = _best_layout(table), f"{table.title}. {table.note}".strip().replace(" %", f"{SPACE}%")
+    layout, caption = _best_layout(table), _unbroken(f"{table.title}. {table.note}".strip())
     kind = "table" if layout.width <= _COLUMN_WIDTH else "table*"
     text = ["% Needs \\usepackage{booktabs}."]
     for index, blocks in enumerate(_pages(layout, caption)):
@@ -98,6 +99,10 @@ def latex_table(name: str, table: TextTable) -> str:
         text.append("\n\\par\\medskip\n".join(_tabular(table, layout, block) for block in blocks))
         text.append(rf"\end{{{kind}}}")
     return "\n".join(text) + "\n"
+
+
+def _unbroken(caption: str) -> str:
+    return caption.replace(" %", f"{SPACE}%")
 
 
 def _best_layout(table: TextTable) -> _Layout:

@@ -14,13 +14,13 @@ from harness.analysis.paired import SIGNIFICANCE
 from harness.escaping import figure_text
 from harness.formatting import SPACE, counted, enumeration, p_value
 from harness.report.caveats import joined
-from harness.report.drawing import GREY, WIDTH, add_remark, house_style, new_figure
+from harness.report.drawing import GREY, NARROW, add_remark, house_style, new_figure
 from harness.report.text_table import TextTable
 
 # The inches between the lines of a name, between names, between bars, and above the scale.
 _LINE, _GAP, _BAR, _SCALE = 0.15, 0.08, 0.11, 0.5
-_LINE_LENGTH, _LONGEST_NAME = 24, 96
-_WIDEST_NAME = 0.31 * WIDTH
+_LINE_LENGTH, _LONGEST_NAME = 20, 96
+_WIDEST_NAME = 0.35 * NARROW
 _MOST_NAMED = 3
 
 
@@ -29,9 +29,9 @@ def rank_diagram(ranking: CriticalDifference, kind: ReferenceKind, focus: str | 
     """The better half is named at the left and the rest at the right. The vertical unit is the inch."""
     ranks, count = ranking.ranks, len(ranking.ranks)
     half, margin = math.ceil(count / 2), 0.04 * (count - 1)
-    figure = new_figure(1, automatic_layout=False)
+    figure = new_figure(1, NARROW, automatic_layout=False)
     axes = figure.subplots()
-    depth, name_offset = 0.0, 29 if count < 10 else 35
+    depth, name_offset = 0.0, 27 if count < 10 else 33
     for names, edge, side in (
         (ranks.index[:half], 1 - margin, -1),
         (ranks.index[half:][::-1], count + margin, 1),
@@ -51,7 +51,7 @@ def rank_diagram(ranking: CriticalDifference, kind: ReferenceKind, focus: str | 
                     annotation_clip=False,
                     ha="left" if side > 0 else "right",
                     va="center",
-                    fontsize=9,
+                    fontsize=8.5,
                     fontweight="bold" if name == focus else "normal",
                 )
         depth = max(depth, bottom)
@@ -60,17 +60,19 @@ def rank_diagram(ranking: CriticalDifference, kind: ReferenceKind, focus: str | 
         # The marks keep a bar between equal ranks from vanishing.
         axes.plot(ends, [_BAR * index] * 2, color="black", linewidth=3.2, marker="o", markersize=3.6)
     axes.set(xlim=(1 - margin, count + margin), ylim=(depth, 0), yticks=[])
-    ticks = MaxNLocator(10, integer=True, steps=[1, 2, 5, 10]).tick_values(1, count)
+    ticks = MaxNLocator(8, integer=True, steps=[1, 2, 5, 10]).tick_values(1, count)
     axes.set_xticks(sorted({1, *(int(tick) for tick in ticks if 1 <= tick <= count)}))
     axes.xaxis.tick_top()
     figure.suptitle(
-        f"Average rank over {_units(ranking)}, by error above {kind.noun}", y=1 - 0.05 / (_SCALE + depth)
+        f"Average rank over {_units(ranking)}, by error above {kind.noun}",
+        y=1 - 0.05 / (_SCALE + depth),
+        fontsize=8.5,
     )
     axes.spines[["left", "bottom"]].set_visible(False)
     axes.spines["top"].set(visible=True, bounds=(1, count))
     axes.grid(False)
     # Matplotlib's own layout leaves too much room beside text that is outside the axes.
-    rooms = [_fit(label, name_offset, figure.dpi) / WIDTH for label in axes.texts[1::2]]
+    rooms = [_fit(label, name_offset, figure.dpi) / NARROW for label in axes.texts[1::2]]
     figure.set_figheight(_SCALE + depth)
     figure.subplots_adjust(max(rooms[:half]), 0, 1 - max(rooms[half:]), depth / (_SCALE + depth))
     add_remark(figure, _caption(ranking))

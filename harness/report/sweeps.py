@@ -10,7 +10,7 @@ from harness.escaping import figure_text
 from harness.formatting import percent
 from harness.records import PARAMETER_PREFIX, Sweep
 from harness.report.caveats import left_out
-from harness.report.drawing import add_legend, add_remark, house_style, new_figure
+from harness.report.drawing import NARROW, add_legend, add_remark, house_style, new_figure
 from harness.report.figures import average_axis, by_algorithm, draw_averages, explain_whiskers
 from harness.report.palette import styles_in_turn
 from harness.report.selection import setting_text, value_text
@@ -30,7 +30,7 @@ def sweep_summary(summary: pd.DataFrame, sweep: Sweep) -> pd.DataFrame:
 @house_style()
 def sweep_figure(summary: pd.DataFrame, sweep: Sweep, parameter: str) -> Figure:
     """From `sweep_summary`: a line for each setting of the other parameters, which are thus held fixed."""
-    figure = new_figure(3.0)
+    figure = new_figure(2.7, NARROW)
     axes = figure.subplots()
     lines = [setting_text(sweep, name, without=parameter) or sweep.label for name in summary["algorithm"]]
     rows = summary.assign(algorithm=lines, x=_parameter_axis(axes, summary[PARAMETER_PREFIX + parameter]))
@@ -62,7 +62,7 @@ def _parameter_axis(axes: Axes, values: pd.Series) -> list[float]:
     if len(numbers) < len(distinct) or (wide and numbers[0] <= 0) or abs(sum(numbers)) == float("inf"):
         ordered = [*numbers, *(value for value in distinct if isinstance(value, str))]
         labels = [figure_text(value_text(value), 20) for value in ordered]
-        crowded = len(labels) * max(map(len, labels)) > 80
+        crowded = len(labels) * max(map(len, labels)) > 55
         axes.set_xticks(range(len(ordered)), labels, rotation=90 if crowded else 0)
         axes.set_xlim(-0.3, len(ordered) - 0.7)
         return [ordered.index(value) for value in values]
