@@ -18,6 +18,7 @@ class Peers(tracking.MeanBenchmarks):
     params = _PEERS
     time_many_series = time_unequal_lengths = time_weights = time_channels = None  # type: ignore[assignment]
     track_cost_of_many_series = track_cost_of_unequal_lengths = None  # type: ignore[assignment]
+    track_cost_over_optimum_of_five = track_cost_over_optimum_of_ten = None  # type: ignore[assignment]
     track_cost_with_weights = track_cost_with_channels = None  # type: ignore[assignment]
 
 

@@ -6,7 +6,7 @@ import math
 import pkgutil
 from collections.abc import Callable, Iterator
 from contextlib import suppress
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -100,12 +100,30 @@ _WEIGHTED = exact.Sample(random_walks(12, 30), weights=1.3 ** np.arange(12))
 _CHANNELS = exact.Sample(random_walks(12, 30, 3))
 
 
+class SolvedSample(NamedTuple):
+    """A sample with the cost of its optimal means."""
+
+    sample: exact.Sample
+    optimum: float
+
+
+def _solved(k: int, n: int, *optima: float) -> list[SolvedSample]:
+    walks = np.split(random_walks(k * len(optima), n), len(optima))
+    return [SolvedSample(exact.Sample(series), cost) for series, cost in zip(walks, optima, strict=True)]
+
+
+# `exact.certify` proved these optima, and a test proves them again.
+FIVE_SERIES = _solved(5, 20, 184.39299073059502, 79.61476349056329, 72.69090648040529)
+TEN_SERIES = _solved(10, 12, 74.60883719316251, 35.50476553716234)
+
+
 class MeanBenchmarks:
     """Time, peak memory and quality on fixed samples. Subclass it, and name the algorithms in `params`.
 
     Import this module and not the class, or asv takes the class itself for a benchmark. A benchmark whose sample
     the algorithm declines is skipped. Beside pairs and triples, time and cost are tracked on twelve series: plain,
-    of unequal lengths, with weights, and with three channels.
+    of unequal lengths, with weights, and with three channels. On five and ten series, the cost is set against a
+    proven optimum.
     """
 
     params: list[str] = []
@@ -155,14 +173,38 @@ class MeanBenchmarks:
         """
         return self._cost_over_optimum(_WINDOW)
 
+    def track_cost_over_optimum_of_five(self, spec: str) -> float:
+        """The average over 3 samples of five walks, whose optima are proven and come with the package.
+
+        Args:
+            spec: The algorithm, as `heuristics.get` reads it.
+        """
+        return self._average_ratio(FIVE_SERIES)
+
+    def track_cost_over_optimum_of_ten(self, spec: str) -> float:
+        """As `track_cost_over_optimum_of_five`, over 2 samples of ten walks.
+
+        Args:
+            spec: The algorithm, as `heuristics.get` reads it.
+        """
+        return self._average_ratio(TEN_SERIES)
+
     def _cost_over_optimum(self, window: str | None) -> float:
-        walks, ratios = random_walks(28, 40), []
-        for series in [*np.split(walks[:16], 8), *np.split(walks[16:], 4)]:
-            sample = exact.Sample(series, window=window)
+        walks = random_walks(28, 40)
+        samples = [
+            exact.Sample(series, window=window)
+            for series in [*np.split(walks[:16], 8), *np.split(walks[16:], 4)]
+        ]
+        return self._average_ratio([SolvedSample(sample, exact.mean(sample).cost) for sample in samples])
+
+    def _average_ratio(self, solved: list[SolvedSample]) -> float:
+        ratios = []
+        for sample, optimum in solved:
             with suppress(NotApplicable):
-                cost = sample.frechet(mean_of(self.algorithm, sample.copy()).values)
-                ratios.append(cost / exact.mean(sample).cost)
+                ratios.append(sample.frechet(mean_of(self.algorithm, sample.copy()).values) / optimum)
         return float(np.mean(ratios)) if ratios else math.nan
 
     track_cost_over_optimum.unit = "cost / optimum"  # type: ignore[attr-defined]
+    track_cost_over_optimum_of_five.unit = "cost / optimum"  # type: ignore[attr-defined]
+    track_cost_over_optimum_of_ten.unit = "cost / optimum"  # type: ignore[attr-defined]
     track_cost_over_optimum_in_window.unit = "cost / optimum"  # type: ignore[attr-defined]

@@ -43,6 +43,14 @@ def truncated(sample):
     [
         (lambda sample: DBA.mean(sample.series[:3], sample.weights[:3]).values, "track_cost_of_many_series"),
         (
+            lambda sample: DBA.mean(sample.series[:3], sample.weights[:3]).values,
+            "track_cost_over_optimum_of_five",
+        ),
+        (
+            lambda sample: DBA.mean(sample.series[:5], sample.weights[:5]).values,
+            "track_cost_over_optimum_of_ten",
+        ),
+        (
             lambda sample: DBA.mean(sample.series[:10], sample.weights[:10]).values,
             "track_cost_of_many_series",
         ),
@@ -50,12 +58,26 @@ def truncated(sample):
         (first_channel_only, "track_cost_with_channels"),
         (truncated, "track_cost_of_unequal_lengths"),
     ],
-    ids=["after the third", "after the tenth", "weights", "channels", "lengths"],
+    ids=[
+        "after the third",
+        "three of five",
+        "five of ten",
+        "after the tenth",
+        "weights",
+        "channels",
+        "lengths",
+    ],
 )
 def test_a_bug_that_pairs_and_triples_miss_is_a_regression(bug, noticing):
     before, after = tracked(lambda sample: DBA.mean(sample).values), tracked(bug)
     assert after["track_cost_over_optimum"] == pytest.approx(before["track_cost_over_optimum"])
     assert after[noticing] > 1.001 * before[noticing]
+
+
+def test_the_optima_that_come_with_the_package_are_proven():
+    for sample, optimum in (*tracking.FIVE_SERIES, *tracking.TEN_SERIES):
+        found = exact.certify(sample, mean=heuristics.get("anneal").mean(sample), budget=exact.Budget(2))
+        assert found.optimal and found.cost == pytest.approx(optimum, rel=1e-9)
 
 
 def test_what_an_algorithm_declines_is_skipped():
