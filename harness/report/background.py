@@ -32,7 +32,7 @@ class Conditions:
         searched: The keys of the samples on which that search gave a cost.
         anytime, improvements: The seconds of `--anytime` and the rows of anytime.csv, if the run had it.
         certified, proven: The keys of the samples on which --certify gave a mean, and proved it optimal.
-        borrowed: Whether the run took means and bounds from another, by --references.
+        borrowed: Whether the run took means and bounds from elsewhere.
         unselected: How many results the report was asked to leave out.
         answered_by_others: The keys of the samples on which an algorithm that is not shown gave a cost.
     """
@@ -115,7 +115,10 @@ def proof_sentence(results: pd.DataFrame, conditions: Conditions) -> str:
     count = sample_count(results[among(results, conditions.proven)])
     if not count:
         return ""
-    return f"On {_some(count, results)}, --certify has a mean that is proven optimal, so the errors there are exact."
+    proof = (
+        "a mean is proven optimal" if conditions.borrowed else "--certify has a mean that is proven optimal"
+    )
+    return f"On {_some(count, results)}, {proof}, so the errors there are exact."
 
 
 def reference_sentence(results: pd.DataFrame, conditions: Conditions) -> str:
@@ -129,7 +132,9 @@ def reference_sentence(results: pd.DataFrame, conditions: Conditions) -> str:
     others = among(inexact, conditions.answered_by_others).any()
     algorithms = "the run's algorithms, shown here or not," if others else "these algorithms"
     if conditions.borrowed:
-        return f"{opening} that any algorithm or search reached, in this run or in those of --references."
+        return (
+            f"{opening} that any algorithm or search reached, in this run or where its references come from."
+        )
     if not searched:
         return f"{opening} that {'--certify or ' if with_certify else ''}any of {algorithms} reached."
     search = (
