@@ -6,7 +6,7 @@ from pathlib import Path
 
 from exact import Mean, Sample
 from harness.console import Console
-from harness.files.one_series import read_one_series
+from harness.files.one_series import read_means
 from harness.formatting import significant
 from harness.report.files import write_atomically
 from harness.running.references import Problem, ReferenceSource
@@ -44,5 +44,5 @@ def save_records(published: ReferenceSource, suite: Suite, run: Path, keep: bool
 
 def _holds_as_good(file: Path, sample: Sample, mean: Mean) -> bool:
     with suppress(OSError, ValueError):
-        return sample.frechet(read_one_series(file, sample.dim)) <= mean.cost
+        return sample.frechet(read_means(file, sample.dim)[0].values) <= mean.cost
     return False
