@@ -1,3 +1,4 @@
+import gc
 import os
 import signal
 from pathlib import Path
@@ -7,6 +8,10 @@ from hypothesis import HealthCheck, settings
 
 # Kernels check every index, here and in workers. Numba reads this when it is first imported, which is later.
 os.environ.setdefault("NUMBA_BOUNDSCHECK", "1")
+# Without bytecode, each of the many processes that the tests start would compile the project's source again.
+os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
+# As the command line does. With torch and Numba loaded, a full collection takes half a second.
+gc.set_threshold(100_000)
 # A shell starts background jobs with Ctrl-C ignored, and the tests that press it would then wait for ever.
 signal.signal(signal.SIGINT, signal.default_int_handler)
 

@@ -19,12 +19,14 @@ import pandas as pd
 import pytest
 
 from tests.harness.made_up_runs import quick_figures
+from tests.harness.running.conftest import calls  # noqa: F401
 from tests.harness.running.helpers import command
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/**/*.md"))]
 BLOCK = re.compile(r'^```(\w+)(?: title="(.+)")?\n((?s:.*?))^```$', re.MULTILINE)
-# A command that needs no shell runs in this process, which saves importing the libraries again.
+# A command that needs no shell runs in this process, which saves importing the libraries again. Only a new
+# process sees what pip has installed.
 PLAIN_COMMAND = re.compile(r"harness [^|<>*$~;&\\]*")
 
 
@@ -37,7 +39,7 @@ def pictures(page):
     return set(re.findall(r"\]\(pictures/(.+?)\)", page.read_text(encoding="utf-8")))
 
 
-def follow(page, folder, monkeypatch, *, own_processes=False):
+def follow(page, folder, monkeypatch):
     monkeypatch.chdir(folder)
     installed = folder / "installed"
     environment = {
@@ -59,7 +61,7 @@ def follow(page, folder, monkeypatch, *, own_processes=False):
         else:
             for line in re.findall(r"^\$ ((?:.*\\\n)*.*)", text, re.MULTILINE):
                 line = line.replace("\\\n", "")
-                if PLAIN_COMMAND.fullmatch(line) and not own_processes:
+                if PLAIN_COMMAND.fullmatch(line) and not installed.exists():
                     assert command(*shlex.split(line, comments=True)[1:]) == 0, line
                 else:
                     done = subprocess.run(line, shell=True, env=environment, capture_output=True, text=True)
@@ -72,19 +74,25 @@ def follow(page, folder, monkeypatch, *, own_processes=False):
     [page for page in PAGES if examples(page) and page.stem not in ("plugins", "tracking", "paper")],
     ids=lambda page: page.name,
 )
-def test_examples_run(page, tmp_path, monkeypatch):
+@quick_figures()
+def test_examples_run(page, tmp_path, monkeypatch, request):
+    if page.stem not in ("README", "equal-time"):  # The others start no workers, and do their calls here.
+        request.getfixturevalue("calls")
     follow(page, tmp_path, monkeypatch)
     if page.stem == "examples":
         assert pictures(page) == {path.name for path in tmp_path.iterdir()}
 
 
+@pytest.mark.usefixtures("calls")
 def test_the_script_draws_every_picture_of_the_concepts(tmp_path):
     runpy.run_path(ROOT / "docs/scripts/draw_pictures.py")["draw_concepts"](tmp_path)
     assert pictures(ROOT / "docs/concepts.md") == {path.name for path in tmp_path.iterdir()}
 
 
+@pytest.mark.usefixtures("calls")
+@quick_figures()
 def test_the_tutorial_ends_with_a_report_and_an_installed_plugin_that_asv_can_track(tmp_path, monkeypatch):
-    environment = follow(ROOT / "docs/plugins.md", tmp_path, monkeypatch, own_processes=True)
+    environment = follow(ROOT / "docs/plugins.md", tmp_path, monkeypatch)
     assert "my-mean" in Path("runs/rw/report.html").read_text(encoding="utf-8")
     assert "my-mean:steps=1,ok" in Path("runs/rw/results.csv").read_text(encoding="utf-8")
 
@@ -95,6 +103,7 @@ def test_the_tutorial_ends_with_a_report_and_an_installed_plugin_that_asv_can_tr
     assert 1 < float(subprocess.check_output([sys.executable, "-c", code], env=environment)) < 2
 
 
+@pytest.mark.usefixtures("calls")
 @quick_figures()
 def test_a_new_plugin_reaches_a_diagram_and_a_latex_table(tmp_path, monkeypatch, capsys):
     page, paper = ROOT / "docs/paper.md", Path("paper")

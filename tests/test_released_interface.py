@@ -22,6 +22,8 @@ import exact
 import harness
 import heuristics
 from harness import analysis
+from tests.harness.made_up_runs import quick_figures
+from tests.harness.running.conftest import calls  # noqa: F401
 from tests.harness.running.helpers import command
 from tests.releases import record
 from tests.releases.record import PAIR
@@ -159,6 +161,7 @@ def test_the_algorithms_keep_their_fields_and_the_suites_and_studies_their_names
     assert all(name in shown for name in [*released["suites"], *released["studies"]])
 
 
+@pytest.mark.usefixtures("calls")
 def test_what_is_returned_keeps_its_columns_keys_and_attributes(tmp_path):
     now = record.outputs(tmp_path)
     for released in RELEASES.values():
@@ -273,6 +276,7 @@ def test_results_csv_keeps_its_columns_and_their_words(folder):
     np.testing.assert_allclose(answered.error_pct, 100 * (answered.cost / answered.reference - 1), atol=1e-6)
 
 
+@quick_figures()
 def test_the_calls_on_a_stored_run(folder, tmp_path):
     from harness.records import SampleKey
     from harness.report import print_summary, write_report, write_results
@@ -311,6 +315,7 @@ def test_the_calls_on_a_stored_run(folder, tmp_path):
     assert "medoid" in write_report(stored, results, tmp_path).read_text(encoding="utf-8")
 
 
+@pytest.mark.usefixtures("calls")
 def test_run_and_probe_take_every_released_keyword(tmp_path):
     from harness.pipeline import probe, run
 
@@ -401,6 +406,7 @@ class Hooked(heuristics.MeanAlgorithm):
 
 
 @pytest.mark.parametrize("shown", [True, False])
+@pytest.mark.usefixtures("calls")
 def test_progress_of_the_harness_is_a_switch_and_advice_is_heard(shown, capsys):
     from harness.pipeline import probe
 
