@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from exact.arrays import Floats, Integers, Singles
 from exact.bounds.pairwise.active_set import signed
 from exact.compiling import inlined, kernel
-from exact.methods.parabolas import FLOOR, LEFT, PARENT, RIGHT, read, with_point, write
+from exact.methods.parabolas import FLOOR, PARENT, read, with_point, write
 from exact.methods.windowed.candidates import cheapest, unite
 from exact.search.cost_to_go import (
     BETWEEN,
@@ -290,28 +290,23 @@ def _prune(
         best = cheapest(rows, first, stop)
         return (stop if rows[best, FLOOR] + paid < limit else first), rows[best, FLOOR] + paid
 
-    nodes, todo = grid.shape[1], mask
-    while todo:
-        block = lowest_bit(todo)
-        todo &= todo - 1
-        if (
-            grid[2, block * WIDTH32] > rows[stop - 1, RIGHT]
-            or grid[3, (block + 1) * WIDTH32 - 1] < rows[first, LEFT]
-        ):
-            mask ^= 1 << block
-            continue
-        total, earlier = fill32(0.0), (1 << block) - 1
-        for edge in range(np.uint64(count)):
-            total += load(blocks, (places[edge, PLACE] + set_bits(places[edge, MASK] & earlier)) * WIDTH32)
-        store(search.sums, block * WIDTH32, total)
-        cursor[WORK] += _PER_BLOCK * count
-    end, lowest = first, fill(np.inf)
+    nodes, summed, end, lowest = grid.shape[1], -1, first, fill(np.inf)
     for row in range(first, stop):
         left, right, mass, centre, floor, parent = read(rows, row)
+        while mask and grid[3, np.uint64(lowest_bit(mask) * WIDTH32 + WIDTH32 - 1)] < left:
+            mask &= mask - 1
         low, high, todo = nodes, -1, mask
-        while todo:
+        while todo and grid[2, np.uint64(lowest_bit(todo) * WIDTH32)] <= right:
             block = lowest_bit(todo)
             todo &= todo - 1
+            if block > summed:  # The pieces are in order, so no earlier block is still wanting its sum.
+                total, earlier, summed = fill32(0.0), (1 << block) - 1, block
+                for edge in range(np.uint64(count)):
+                    total += load(
+                        blocks, (places[edge, PLACE] + set_bits(places[edge, MASK] & earlier)) * WIDTH32
+                    )
+                store(search.sums, block * WIDTH32, total)
+                cursor[WORK] += _PER_BLOCK * count
             for g in range(block * WIDTH32, (block + 1) * WIDTH32, WIDTH):
                 price = (centre - load(grid, g)) * (centre - load(grid, nodes + g))
                 totals = mass * price + (floor + paid) + load_rounded(search.sums, g)

@@ -46,6 +46,8 @@ _NEARBY = 8.0
 _SCAN_ROUNDS, _FULL_SCAN_ROUNDS = 2, 8
 # The grid doubles once it loses more than this many times the temperature, as a fraction of the optimum.
 _GRID_LOSS_PER_DEGREE = 0.5
+# But not while it loses less than this part of the gap, which counts as at most _WIDEST_GAP.
+_GRID_LOSS_PER_GAP, _WIDEST_GAP = 0.04, 0.1
 # After few rounds the multipliers are still rough. So a round lowers the temperature, and that which the grid must
 # suit, to no less than these fractions of what they were.
 _FASTEST_COOLING, _FASTEST_REFINING = 0.93, 0.95
@@ -103,10 +105,13 @@ class Ascent:
         """About what a further cycle of so many rounds would take."""
         return rounds * self._round_seconds + self._effort(self._nodes).seconds
 
-    def cycle(self, most_rounds: float, anchors: Floats, meter: Meter) -> Iterator[float]:
+    def cycle(
+        self, most_rounds: float, anchors: Floats, meter: Meter, ceiling: float = math.inf
+    ) -> Iterator[float]:
         """Cool for so many rounds, or until the meter's budget is spent. Yields the bounds that the certificate proves.
 
         `anchors` has a row of values for each element of a good mean; see `grid.choose_knots`.
+        `ceiling` is its cost.
         """
         if not self._affords(self._nodes, meter):
             return
@@ -130,6 +135,8 @@ class Ascent:
                 and self._too_coarse(
                     max(self._temperature, schedule.hottest * _FASTEST_REFINING**self._round)
                 )
+                and self._loss()
+                > _GRID_LOSS_PER_GAP * min(ceiling - rounds.estimate, _WIDEST_GAP * self._optimum)
                 and self._affords(2 * self._nodes, meter)
             ):
                 del rounds
@@ -201,15 +208,18 @@ class Ascent:
         return total(bounds)
 
     def _too_coarse(self, temperature: float) -> bool:
-        if self._nodes == _MOST_NODES:
-            return False
+        return (
+            self._nodes < _MOST_NODES and self._loss() > _GRID_LOSS_PER_DEGREE * temperature * self._optimum
+        )
+
+    def _loss(self) -> float:
         if self._nodes not in self._losses:
             graph = self._graph
             grids = ((points, choose_knots(points, self._nodes, self._distance)) for points in graph.points.T)
             self._losses[self._nodes] = sum(
                 grid_loss(points, graph.point_weights, knots) for points, knots in grids
             )
-        return self._losses[self._nodes] > _GRID_LOSS_PER_DEGREE * temperature * self._optimum
+        return self._losses[self._nodes]
 
     def _effort(self, nodes: int) -> Effort:
         graph = self._graph
