@@ -21,6 +21,7 @@ import pytest
 from tests.harness.made_up_runs import quick_figures
 from tests.harness.running.conftest import calls  # noqa: F401
 from tests.harness.running.helpers import command
+from tests.heuristics.conftest import uncompiled_peers  # noqa: F401
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/**/*.md"))]
@@ -76,8 +77,10 @@ def follow(page, folder, monkeypatch):
 )
 @quick_figures()
 def test_examples_run(page, tmp_path, monkeypatch, request):
-    if page.stem not in ("README", "equal-time"):  # The others start no workers, and do their calls here.
+    if page.stem != "equal-time":  # Only a race needs real workers.
         request.getfixturevalue("calls")
+    if page.stem == "averaging":
+        request.getfixturevalue("uncompiled_peers")
     follow(page, tmp_path, monkeypatch)
     if page.stem == "examples":
         assert pictures(page) == {path.name for path in tmp_path.iterdir()}
@@ -104,7 +107,7 @@ def test_the_tutorial_ends_with_a_report_and_an_installed_plugin_that_asv_can_tr
 
 
 @pytest.mark.usefixtures("calls")
-@quick_figures()
+@quick_figures(pdf=True)
 def test_a_new_plugin_reaches_a_diagram_and_a_latex_table(tmp_path, monkeypatch, capsys):
     page, paper = ROOT / "docs/paper.md", Path("paper")
     # These sections would take half the time, and the page uses none of their files.

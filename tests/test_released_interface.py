@@ -373,18 +373,18 @@ def test_progress_of_the_exact_solver_is_the_seconds_spent():
 
 
 def test_progress_of_a_lower_bound_is_the_fraction_done_and_the_bound_so_far():
-    calls, walks = [], np.random.default_rng(0).normal(size=(8, 30)).cumsum(axis=1)
-    bound = exact.lower_bound(walks, budget=exact.Budget(0.05), progress=lambda *call: calls.append(call))
-    fractions, bounds = map(list, zip(*calls, strict=True))
+    heard, walks = [], np.random.default_rng(0).normal(size=(8, 30)).cumsum(axis=1)
+    bound = exact.lower_bound(walks, budget=exact.Budget(0.05), progress=lambda *call: heard.append(call))
+    fractions, bounds = map(list, zip(*heard, strict=True))
     assert fractions == sorted(fractions) and bounds == sorted(bounds) and 0 <= fractions[0] < 1
-    assert calls[-1] == (1, bound) and bound > 0
+    assert heard[-1] == (1, bound) and bound > 0
 
 
 def test_progress_of_an_algorithm_is_the_fraction_done_and_the_best_mean():
-    calls = []
-    mean = heuristics.get("dba").mean(PAIR, progress=lambda *call: calls.append(call))
-    assert 0 <= calls[0][0] < 1 == calls[-1][0] and calls[-1][1].cost == mean.cost
-    assert all(best.cost == pytest.approx(exact.frechet(best.values, PAIR)) for _, best in calls)
+    heard = []
+    mean = heuristics.get("dba").mean(PAIR, progress=lambda *call: heard.append(call))
+    assert 0 <= heard[0][0] < 1 == heard[-1][0] and heard[-1][1].cost == mean.cost
+    assert all(best.cost == pytest.approx(exact.frechet(best.values, PAIR)) for _, best in heard)
 
 
 class Hooked(heuristics.MeanAlgorithm):

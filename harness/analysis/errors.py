@@ -122,7 +122,8 @@ def _hidden_by_rounding(rows: pd.DataFrame, optimum: pd.Series, least: pd.Series
 
 
 def _excess(rows: pd.DataFrame, cost: pd.Series, limit: pd.Series) -> pd.Series:
-    return pd.Series(excess(cost, limit, rows["zero_cost"]), rows.index)
+    with np.errstate(all="ignore"):  # On a small frame, arrays are many times as quick as columns.
+        return pd.Series(excess(cost.to_numpy(), limit.to_numpy(), rows["zero_cost"].to_numpy()), rows.index)
 
 
 def _decompose(rows: pd.DataFrame, optimum: pd.Series, error: pd.Series) -> tuple[pd.Series, pd.Series]:
@@ -156,9 +157,10 @@ def _refuse_below(
     allowance: pd.Series | float,
 ) -> None:
     """`what` may have {} for the row's algorithm."""
-    below = is_below(value, limit, allowance)
+    with np.errstate(all="ignore"):
+        below = is_below(value.to_numpy(), limit.to_numpy(), np.asarray(allowance))
     if below.any():
-        first = below.idxmax()
+        first = rows.index[below.argmax()]
         row = rows.loc[first]
         raise solver_bug(
             SampleKey.of(row), what.format(row["algorithm"]), value[first], limit_name, limit[first]

@@ -11,11 +11,22 @@ from harness.records import Example, Provenance, StoredRun
 
 
 @contextmanager
-def quick_figures():
-    """Still lays out and draws every figure, but coarsely, and with the kind of font that is quickest to embed."""
+def quick_figures(pdf=False):
+    """Lays out and draws every figure, but coarsely. A PDF is left blank, or has the font that embeds quickest."""
+    from matplotlib.figure import Figure
+
     from harness.report import drawing
 
-    with patch.object(drawing, "_DPI", 30), patch.dict(drawing._LOOK, {"pdf.fonttype": 3}):
+    save = Figure.savefig
+
+    def save_once(figure, target, **options):
+        save(figure if pdf or options.get("format") != "pdf" else Figure(), target, **options)
+
+    with (
+        patch.object(drawing, "_DPI", 30),
+        patch.dict(drawing._LOOK, {"pdf.fonttype": 3}),
+        patch.object(Figure, "savefig", save_once),
+    ):
         yield
 
 

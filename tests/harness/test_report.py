@@ -35,9 +35,9 @@ class ParsedPage(HTMLParser):
         self.texts.append(data)
 
 
-@quick_figures()
-def report(measurements, folder, **changes):
-    return ParsedPage(write_report(stored(measurements, **changes), derive_errors(measurements), folder))
+def report(measurements, folder, pdf=False, **changes):
+    with quick_figures(pdf):
+        return ParsedPage(write_report(stored(measurements, **changes), derive_errors(measurements), folder))
 
 
 @pytest.fixture(scope="module")
@@ -62,6 +62,7 @@ def full(tmp_path_factory):
         return folder, report(
             rows,
             folder,
+            pdf=True,
             missing=4,
             notices=["Only two sets ran."],
             channels=2,

@@ -9,11 +9,13 @@ from harness.running import read_run
 from harness.running.job import Outcome
 from harness.running.workers import slot
 from harness.running.workers.racing import race_outcome
+from tests.harness.made_up_runs import quick_figures
 from tests.harness.running.helpers import command, notices, run, write_plugin
 
 _HANG = "time.sleep(600 * (sample.n > 8))"  # But not while it warms up, on 8 points.
 
 
+@quick_figures()
 def test_what_was_found_before_the_limit_counts_and_the_run_resumes(monkeypatch, capsys, request):
     monkeypatch.setattr(slot, "GRACE_SECONDS", 0.3)
     plugin = write_plugin(
