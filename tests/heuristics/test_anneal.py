@@ -1,3 +1,5 @@
+from itertools import product
+
 import numpy as np
 import pytest
 from hypothesis import given, settings
@@ -285,3 +287,11 @@ def test_the_reference_search_keeps_to_a_length_and_to_its_time_and_is_not_regis
         assert len(ReferenceSearch(length=7, sweeps=200).mean(walks, window=window).values) == 7
     assert 50 < ReferenceSearch().expected_seconds(Sample(np.zeros((1000, 1000)))) <= 60
     assert ReferenceSearch.name not in heuristics.names()
+
+
+def test_a_crossover_may_use_up_the_effort_that_was_left_for_a_slow_run(monkeypatch):
+    series = np.random.default_rng(0).normal(size=(5, 30))
+    dba = heuristics.get("dba").mean(series).cost
+    for price, sweeps in product((40, 120, 360), (30, 60)):
+        monkeypatch.setattr("heuristics.algorithms.anneal.population._CROSSOVER", price)
+        assert heuristics.get(f"anneal:sweeps={sweeps}").mean(series).cost < dba

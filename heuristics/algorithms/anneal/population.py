@@ -81,7 +81,7 @@ class Population:
             parent, slow = means[which], slow_runs_pay or search.rng.random() < _SLOW_CHANCE
             slow = slow and self._batched.restart(parent.cuts)
             if slow:
-                reheated = self._slow_run(effort - search.sweeps_done)
+                reheated = self._slow_run(max(0.0, effort - search.sweeps_done))
             else:
                 reheated = self._run(parent.mean, _HOTTEST_REHEAT, min(_SWEEPS_PER_REHEAT, effort))
             means[which] = self._crossed(parent, reheated)
