@@ -1,10 +1,11 @@
 """Announces and saves the means of a run that beat the benchmark's best known."""
 
 import json
+import math
 from contextlib import suppress
 from pathlib import Path
 
-from exact import Mean, Sample
+from exact import Sample
 from harness.console import Console
 from harness.files.one_series import read_means
 from harness.formatting import significant
@@ -30,19 +31,19 @@ def save_records(published: ReferenceSource, suite: Suite, run: Path, keep: bool
         if not is_below(mean.cost, known):
             continue
         file = folder / f"{sample_id(instance.key, sample)}.json"
-        console.note(
-            f"{finder} beats the best known mean of {sample_name(instance.key)} by "
-            f"{significant(100 * (1 - mean.cost / known))} %, with a cost of {mean.cost!r} against {known!r}. "
-            f"The record is saved as {file}.",
-            "record",
-        )
-        if not _holds_as_good(file, sample, mean):
+        if (saved := _cost_in(file, sample)) > mean.cost:
             values = mean.values.reshape(-1, *sample.series[0].shape[1:])
             record = {"found_by": finder, "cost": mean.cost, "mean": values.tolist()}
             write_atomically(file, f"{json.dumps(record)}\n".encode())
+        console.note(
+            f"{finder} beats the best known mean of {sample_name(instance.key)} by "
+            f"{significant(100 * (1 - mean.cost / known))} %, with a cost of {mean.cost!r} against {known!r}. "
+            f"{'A still better mean' if is_below(saved, mean.cost) else 'The record'} is saved as {file}.",
+            "record",
+        )
 
 
-def _holds_as_good(file: Path, sample: Sample, mean: Mean) -> bool:
+def _cost_in(file: Path, sample: Sample) -> float:
     with suppress(OSError, ValueError):
-        return sample.frechet(read_means(file, sample.dim)[0].values) <= mean.cost
-    return False
+        return sample.frechet(read_means(file, sample.dim)[0].values)
+    return math.inf

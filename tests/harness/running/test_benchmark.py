@@ -168,7 +168,8 @@ def test_a_record_is_announced_saved_and_can_be_taken_into_the_answers(name, out
     (file,) = Path(out or "runs", "records").iterdir()
     assert f"record: ac beats the best known mean of {name}:0 (k=5)" in capsys.readouterr().err
     assert out is None or "beats the benchmark's best known cost on 1 sample" in notices()
-    run("dba", **options)  # A lesser record does not replace the file.
+    run("dba", **options)
+    assert ("A still better mean is saved" in capsys.readouterr().err) == (out is None)
     (case,) = cases(**options)
     assert case.sample.frechet(json.loads(file.read_text())["mean"]) == cost < old.cost
 
