@@ -107,7 +107,7 @@ def test_the_tutorial_ends_with_a_report_and_an_installed_plugin_that_asv_can_tr
 
 
 @pytest.mark.usefixtures("calls")
-@quick_figures(pdf=True)
+@quick_figures(whole=True)
 def test_a_new_plugin_reaches_a_diagram_and_a_latex_table(tmp_path, monkeypatch, capsys):
     page, paper = ROOT / "docs/paper.md", Path("paper")
     # These sections would take half the time, and the page uses none of their files.

@@ -11,8 +11,8 @@ from harness.records import Example, Provenance, StoredRun
 
 
 @contextmanager
-def quick_figures(pdf=False):
-    """Lays out and draws every figure, but coarsely. A PDF is left blank, or has the font that embeds quickest."""
+def quick_figures(whole=False):
+    """Draws every figure coarsely. Only if `whole` is it laid out, and drawn again for its PDF."""
     from matplotlib.figure import Figure
 
     from harness.report import drawing
@@ -20,11 +20,14 @@ def quick_figures(pdf=False):
     save = Figure.savefig
 
     def save_once(figure, target, **options):
-        save(figure if pdf or options.get("format") != "pdf" else Figure(), target, **options)
+        if not whole:
+            figure = Figure() if options.get("format") == "pdf" else figure
+            figure.set_layout_engine(None)
+        save(figure, target, **options)
 
     with (
         patch.object(drawing, "_DPI", 30),
-        patch.dict(drawing._LOOK, {"pdf.fonttype": 3}),
+        patch.dict(drawing._LOOK, {"pdf.fonttype": 3}),  # It is the quickest to embed.
         patch.object(Figure, "savefig", save_once),
     ):
         yield

@@ -35,8 +35,8 @@ class ParsedPage(HTMLParser):
         self.texts.append(data)
 
 
-def report(measurements, folder, pdf=False, **changes):
-    with quick_figures(pdf):
+def report(measurements, folder, whole=False, **changes):
+    with quick_figures(whole):
         return ParsedPage(write_report(stored(measurements, **changes), derive_errors(measurements), folder))
 
 
@@ -62,7 +62,7 @@ def full(tmp_path_factory):
         return folder, report(
             rows,
             folder,
-            pdf=True,
+            whole=True,
             missing=4,
             notices=["Only two sets ran."],
             channels=2,
