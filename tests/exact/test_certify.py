@@ -3,13 +3,15 @@
 import json
 import tracemalloc
 from fractions import Fraction
+from functools import partial
 
 import numpy as np
 import pytest
 
 import exact
 import heuristics
-from exact import Budget
+from exact import Budget, closing
+from exact.cycles import Cycles
 from tests.exact.bounds.problems import KINDS, walks
 from tests.exact.rational import EXTREMES, extreme_sample, rational_optima
 
@@ -29,7 +31,9 @@ def test_within_the_reach_of_the_tables_it_is_their_mean(options):
 
 @pytest.mark.usefixtures("without_solver")
 @pytest.mark.parametrize("kind", KINDS)
-def test_the_search_proves_the_optimum_of_the_tables_from_any_start(kind):
+@pytest.mark.parametrize("backwards", [False, True])
+def test_the_search_proves_the_optimum_of_the_tables_from_any_start(kind, backwards, monkeypatch):
+    monkeypatch.setattr(closing, "Cycles", partial(Cycles, backwards=backwards))
     rng = np.random.default_rng(5)
     for trial in range(12):
         k = 3 + trial % 3
@@ -53,6 +57,26 @@ def test_extreme_values_never_give_a_wrong_bound_or_a_wrong_proof(kind):
             closed += 1
             assert result.lower_bound == pytest.approx(float(optimum), rel=1e-8, abs=0)
     assert closed >= 4
+
+
+def test_the_direction_that_proves_more_goes_on(monkeypatch):
+    calls, advance = [], Cycles.advance
+
+    def one_short_cycle(cycles):
+        advance(cycles)
+        calls.append((cycles._backwards, cycles.proven))
+        return len(calls) < 3
+
+    monkeypatch.setattr(Cycles, "advance", one_short_cycle)
+    monkeypatch.setattr(Cycles, "_search", lambda *_: 0.0)
+    series, chosen = np.random.default_rng(0).standard_normal((7, 14)), set()
+    for sample in series, series[:, ::-1]:
+        calls.clear()
+        exact.certify(sample, budget=Budget(10))
+        assert [backwards for backwards, _ in calls[:2]] == [False, True]
+        assert calls[2][0] == (calls[1][1] > calls[0][1])
+        chosen.add(calls[2][0])
+    assert chosen == {False, True}
 
 
 def test_known_optima_of_real_series(shared):

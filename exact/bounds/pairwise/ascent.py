@@ -34,8 +34,9 @@ class _Schedule(NamedTuple):
 _ONE_CHANNEL, _SEVERAL_CHANNELS = _Schedule(0.25, 0.15, 0.95), _Schedule(0.5, 0.5, 0.9)
 # A later cycle begins _REHEATING times above the last one's end.
 _COLDEST, _REHEATING = 0.0003, 4.0
-# A move is felt along a whole block or run of repeats, so longer series take smaller steps: these over the length.
-_STEP, _REPEAT_STEP = 20.0, 7.0
+# A move is felt along a whole block or run of repeats, so longer series take smaller steps: the first of these
+# over the length, and the second over its root.
+_STEP, _REPEAT_STEP = 20.0, 0.8
 _LARGEST_STEP, _LARGEST_REPEAT_STEP, _MOVE_STEP = 0.5, 0.2, 0.3
 # States stay in the active set if they are within the greater of these two of their edge's optimum.
 _NEAR, _NEAR_PER_DEGREE = 2.5, 50.0
@@ -188,7 +189,7 @@ class Ascent:
     def _settings(self) -> StepSettings:
         step, repeat_step = (
             min(_STEP / self._length, _LARGEST_STEP),
-            min(_REPEAT_STEP / self._length, _LARGEST_REPEAT_STEP),
+            min(_REPEAT_STEP / math.sqrt(self._length), _LARGEST_REPEAT_STEP),
         )
         steps = self._caution * np.array([step, repeat_step, _MOVE_STEP])
         scale = self._optimum / self._guess
