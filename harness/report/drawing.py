@@ -70,9 +70,11 @@ def new_figure(height: float, width: float = WIDE, *, automatic_layout: bool = T
 def render_figure(figure: Figure, suffix: str) -> bytes:
     """The figure as "png" or "pdf". The same figure gives the same bytes."""
     content = io.BytesIO()
+    # Every format should have the same layout, and `savefig` would draw the whole figure once more to find it.
+    if figure.axes and (engine := figure.get_layout_engine()):
+        engine.execute(figure)
+        figure.set_layout_engine(None)
     figure.savefig(content, format=suffix, dpi=_DPI, metadata=_NO_DATES[suffix])
-    # Laying out is half the work, and every format should have the same layout.
-    figure.set_layout_engine(None)
     return content.getvalue()
 
 

@@ -1,6 +1,6 @@
 """Measurements and stored runs with chosen errors, for testing analysis and reports."""
 
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from unittest.mock import patch
 
 import numpy as np
@@ -14,21 +14,20 @@ from harness.records import Example, Provenance, StoredRun
 def quick_figures(whole=False):
     """Draws every figure coarsely. Only if `whole` is it laid out, and drawn again for its PDF."""
     from matplotlib.figure import Figure
+    from matplotlib.layout_engine import ConstrainedLayoutEngine
 
     from harness.report import drawing
 
     save = Figure.savefig
 
     def save_once(figure, target, **options):
-        if not whole:
-            figure = Figure() if options.get("format") == "pdf" else figure
-            figure.set_layout_engine(None)
-        save(figure, target, **options)
+        save(Figure() if options.get("format") == "pdf" else figure, target, **options)
 
     with (
         patch.object(drawing, "_DPI", 30),
         patch.dict(drawing._LOOK, {"pdf.fonttype": 3}),  # It is the quickest to embed.
-        patch.object(Figure, "savefig", save_once),
+        nullcontext() if whole else patch.object(Figure, "savefig", save_once),
+        nullcontext() if whole else patch.object(ConstrainedLayoutEngine, "execute"),
     ):
         yield
 

@@ -149,7 +149,7 @@ def _changes(title: str) -> list[str]:
     return [
         _storable(
             f"{file.path.name} changed during the run, so its results may come from two versions. Repeat the "
-            "command to replace them."
+            "command to replace them, with --force if you undo the change."
         )
         for file in _watched.get(title, ())
         if not file.is_unchanged()
