@@ -52,7 +52,7 @@ POSITIONS, ROWS, RECORDS, WORK, HEADS = range(5)
 # The room for one envelope. A merge writes at most four pieces for each that it reads.
 MOST_PIECES = 2048
 # In units of work, which are about a nanosecond.
-_PER_POSITION, _PER_SERIES, _PER_EDGE, _PER_BLOCK, _PER_PIECE = 80, 25, 3, 2, 55
+_PER_POSITION, _PER_SERIES, _PER_EDGE, _PER_BLOCK, _PER_PIECE = 100, 25, 3, 6, 80
 
 
 class Level(NamedTuple):

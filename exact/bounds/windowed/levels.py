@@ -30,7 +30,7 @@ class Level(NamedTuple):
         """What one pass takes for one element."""
         pairs, columns = self.classes**2, column_count(spans)
         cell = 2 * (3 * self.nodes + 2 * pairs + 6 * self.classes)
-        unit = 1e-9 if self.room(problem, spans) <= _CACHE_BYTES else 2.5e-9
+        unit = 1.3e-9 if self.room(problem, spans) <= _CACHE_BYTES else 3e-9
         return unit * problem.dim * group_count(problem) * (columns * cell + 12 * (self.nodes + pairs))
 
     def effort(self, problem: Problem, spans: Spans) -> Effort:
