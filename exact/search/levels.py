@@ -52,7 +52,7 @@ POSITIONS, ROWS, RECORDS, WORK, HEADS = range(5)
 # The room for one envelope. A merge writes at most four pieces for each that it reads.
 MOST_PIECES = 2048
 # In units of work, which are about a nanosecond.
-_PER_POSITION, _PER_SERIES, _PER_EDGE, _PER_BLOCK, _PER_PIECE = 100, 25, 3, 6, 80
+_PER_POSITION, _PER_SERIES, _PER_EDGE, _PER_BLOCK, _PER_PIECE = 150, 25, 3, 3, 90
 
 
 class Level(NamedTuple):
@@ -155,7 +155,7 @@ def advance(
             end = _take(
                 pieces,
                 chain,
-                end if position[i] else chain,
+                end if _may_repeat(search, i) else chain,
                 points[offsets[i] + max(position[i] - 1, 0)],
                 weights[i],
                 pieces,
@@ -185,7 +185,7 @@ def advance(
                 filled, lowest = _prune(search, tables, i, True, limit, new.rows, filled, stop, cursor)
                 position[i] -= 1
                 score = min(score, lowest)
-            if end > chain and position[i] and i < k - 1:
+            if end > chain and i < k - 1 and _may_repeat(search, i):
                 _take(pieces, chain, end, points[offsets[i] + position[i] - 1], weights[i], pieces, chain)
                 end, _ = _prune(search, tables, i + 1, False, limit, pieces, chain, end, cursor)
             else:
@@ -197,6 +197,15 @@ def advance(
                 new.positions[place, i] = position[i]
             cursor[POSITIONS], cursor[ROWS] = place + 1, filled
     return PAUSED
+
+
+@inlined
+def _may_repeat(search: Search, i: int) -> bool:
+    """Whether series i has a last point taken. If the next one equals it, taking that is as good as a repeat."""
+    after = search.offsets[i] + search.position[i]
+    return after > search.offsets[i] and (
+        after == search.offsets[i + 1] or search.points[after] != search.points[after - 1]
+    )
 
 
 @inlined

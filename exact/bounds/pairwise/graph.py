@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from itertools import accumulate, combinations
 
 import numpy as np
+from numpy.typing import NDArray
 
 from exact.arrays import Floats, Integers
 from exact.bounds.pairwise.certificate import Bands
@@ -54,6 +55,16 @@ class Graph:
     def degree(self) -> int:
         """The most partners that a series has."""
         return max(map(len, self.partners))
+
+    def plateaus(self) -> NDArray[np.bool_]:
+        """The points that equal the next one of their series. Without a window, no element needs to repeat them."""
+        level = np.append((self.points[1:] == self.points[:-1]).all(axis=1), False)
+        level[self.offsets[1:] - 1] = False
+        # The next point may lie outside a window, so this holds only where no edge's table is cut to a band.
+        return level & all(
+            behind >= self.lengths[j] and ahead >= self.lengths[other]
+            for (j, other), (behind, ahead) in self.bands.items()
+        )
 
     def side(self, j: int, partner: int, channel: int) -> slice:
         return slice(start := self.first_row[j, partner, channel], start + self.lengths[j])

@@ -17,6 +17,8 @@ _Array = NDArray[np.floating[Any]]
 _EPSILON = float(np.finfo(np.float64).eps)
 # In the ascent's units. No good path pays this much, and float32 can add up such prices.
 _DEAREST = 1e6
+# In the same units. A repeat that no optimal mean needs may have any price, and this one keeps the edges from it.
+_NEEDLESS_REPEAT = 300.0
 
 
 class MultiplierTable:
@@ -36,6 +38,9 @@ class MultiplierTable:
             prices(points, graph.point_weights, own)
             for points, own in zip(graph.points.T, knots, strict=True)
         ]
+        needless = graph.plateaus()
+        for channel_prices in self.prices:
+            channel_prices.repeat[needless] += _NEEDLESS_REPEAT * unit
         repeats = [self._in_units(channel.repeat) for channel in self.prices]
         self.repeat_prices = np.reshape(repeats, (graph.dim, -1, self.blocks, WIDTH32))
         self.values = aligned_singles(graph.rows * 3 * WIDTH32 * self.blocks).reshape(

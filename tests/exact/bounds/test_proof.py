@@ -167,3 +167,12 @@ def test_the_evaluation_checks_the_rules_itself(spoil, complaint):
 def test_a_grid_that_does_not_span_the_points_is_refused():
     with pytest.raises(AssertionError, match="span the points"):
         prices(np.array([0.0, 1.0]), np.ones(2), np.linspace(0, 1, 17))
+
+
+@pytest.mark.parametrize(("window", "needless"), [(None, [0, 1, 8]), (1, [])])
+def test_repeats_are_needless_only_before_an_equal_point_of_the_same_series_and_without_a_window(
+    window, needless
+):
+    series = [[1, 1, 1, 2, 0, 3], [3, 0, 4, 4, 1, 2]]
+    graph = graph_of(exact.Sample(series, window=window), degree=2)[1]
+    assert np.flatnonzero(graph.plateaus()).tolist() == needless
