@@ -30,13 +30,14 @@ from harness.request import Request
 from harness.running.job import FREE_LENGTH, Job, Outcome, Pending, Step, StepResult, Task
 from harness.running.means import MeansFolder
 from harness.running.plan import plan_job, plan_step
-from harness.running.store.provenance import describe_run, processor, usable_cores
+from harness.running.store.provenance import own_commit, processor, usable_cores
 from harness.running.workers.child import score
 from harness.running.workers.local import run_locally
-from harness.suites.bench.instances import sample_name
+from harness.suites.bench.instances import SHIPPED, sample_name
 from harness.suites.bench.published import Answer, Baseline, read_answers, read_baselines
 from harness.suites.bench.selection import Case, cases_of, select
 from harness.suites.groups import digest_of
+from harness.tolerance import is_below
 from heuristics.reference import ReferenceSearch
 from heuristics.registry import default_registry
 
@@ -102,7 +103,7 @@ def find_answer(budget: Budget, seed: int, starts: Mapping[str, Floats], sample:
         "optimal": bool(found.optimal),
         "budget_memory": memory,
         "seconds": round(time.process_time() - began, 2),
-        "found_by": "exact.certify" if found.cost < start.cost else found_by,
+        "found_by": "exact.certify" if is_below(found.cost, start.cost) else found_by,
         "mean": found.values,
     }
 
@@ -139,7 +140,7 @@ def compute_baselines(request: Request, folder: Path, *, missing: bool = False) 
         for case in cases
         if (labels := tuple(label for label in job.steps if is_due(stored[label].get(case.instance.key))))
     ]
-    version, machine, failures = exact.__version__, processor(), 0
+    version, machine, failures = _version(), processor(), 0
     for case, step, outcome in _outcomes(job, todo, len(cases), console):
         key, length = case.instance.key, None if outcome.mean is None else len(outcome.mean)
         if outcome.status not in ("ok", "not_applicable"):
@@ -233,8 +234,8 @@ def _verdict(answer: Answer) -> str:
 
 
 def _version() -> str:
-    commit = describe_run({})["commit"]
-    if commit is None:
+    """Results that an earlier command wrote into the checkout are no change to the code."""
+    if (commit := own_commit(SHIPPED)) is None:
         return exact.__version__
     digits, dash, dirty = commit.partition("-")
     return f"{exact.__version__}+{digits[:10]}{dash}{dirty}"

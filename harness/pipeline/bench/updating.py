@@ -48,9 +48,10 @@ def add_answer(folder: Path, case: Case, new: Answer) -> Answer:
     """Keep the better mean, and the better bound with what is behind it. Returns the answer that holds now.
 
     Raises:
-        SolverBug: If either cost is below the other bound. Nothing is written then.
+        SolverBug: If either cost is below either bound. Nothing is written then.
     """
     key, sample = case.instance.key, case.sample
+    check_cost(sample, new.found_by, new.cost, bound=new.bound, key=key)
     with _locked(folder):
         answers = read_answers(folder, [key.group])
         if (old := checked_answer(folder, case, answers)) is not None:

@@ -27,7 +27,7 @@ def describe_run(libraries: Mapping[str, str]) -> dict[str, Any]:
     return {
         "started": datetime.now(UTC).strftime("%Y-%m-%dT%H:%M:%SZ"),
         "versions": versions,
-        "commit": _commit(),
+        "commit": own_commit(),
         "hardware": f"{processor()}, {counted(usable_cores(), 'core')}, {platform.system()} {platform.machine()}",
     }
 
@@ -41,11 +41,15 @@ def usable_cores() -> int:
     return cores
 
 
-def _commit() -> str | None:
-    """Of the harness itself: from its checkout, or as pip noted it when installing from git."""
+def own_commit(*outputs: Path) -> str | None:
+    """From the harness's checkout, or as pip noted it when installing from git.
+
+    It ends in "-dirty" if the checkout has changes, other than in its folders `outputs`.
+    """
     with suppress(OSError, subprocess.SubprocessError, metadata.PackageNotFoundError):
         if (_CHECKOUT / ".git").exists():
             command = ["git", "--no-optional-locks", "status", "--porcelain=v2", "--branch", "-uno"]
+            command += [f":(exclude){folder.resolve()}" for folder in outputs]
             status = subprocess.run(
                 command, cwd=_CHECKOUT, capture_output=True, timeout=10, check=True
             ).stdout

@@ -14,7 +14,7 @@ from tests.harness.running.helpers import run
 
 _known_version = cache(imports.library_version)
 _known_footprints, _find = {}, imports._find
-_known_commit, _connect = cache(provenance._commit), sqlite3.connect
+_known_commit, _connect = cache(provenance.own_commit), sqlite3.connect
 
 
 def _connect_without_waiting_for_the_disk(*arguments, **options):
@@ -73,7 +73,7 @@ def calls(monkeypatch):
     monkeypatch.setattr(slot, "WorkerProcess", InProcess)
     monkeypatch.setattr(imports, "library_version", _known_version)
     monkeypatch.setattr(fingerprints, "footprint", _footprint)
-    monkeypatch.setattr(provenance, "_commit", _known_commit)
+    monkeypatch.setattr(provenance, "own_commit", _known_commit)
     monkeypatch.setattr(sqlite3, "connect", _connect_without_waiting_for_the_disk)
     monkeypatch.setattr(local, "_BURST_SECONDS", 0.005)
     return made

@@ -2,6 +2,7 @@
 
 import json
 import shutil
+import subprocess
 from importlib.util import find_spec
 from pathlib import Path
 
@@ -15,6 +16,8 @@ from harness.pipeline.bench import computing
 from harness.pipeline.bench.updating import CopiesASeries, add_answer, add_baseline
 from harness.request import Request
 from harness.running import read_run
+from harness.running.store import provenance
+from harness.running.store.provenance import own_commit
 from harness.suites.archive import load_sets
 from harness.suites.bench.instances import SHIPPED
 from harness.suites.bench.published import Answer, Baseline, read_answers, read_baselines
@@ -280,6 +283,27 @@ def test_an_answer_never_gets_worse_and_a_contradiction_is_not_written():
     with pytest.raises(SolverBug):
         add_answer(FILES, case, poor._replace(bound=poor.cost))
     assert (FILES / f"answers/{ITALY}.jsonl").read_bytes() == before
+
+
+def test_a_first_answer_whose_bound_is_above_its_cost_is_not_written():
+    (case,) = cases(k=20)
+    with pytest.raises(SolverBug):
+        add_answer(FILES, case, answer_by("dba", case, 1 + 1e-6, optimal=True))
+    assert case.instance.key not in stored()
+
+
+def test_results_in_the_checkout_do_not_make_the_code_dirty(monkeypatch):
+    code = Path("code.py")
+    code.touch()
+    git = ["git", "-c", "user.name=A", "-c", "user.email=a@example.org", "-c", "commit.gpgsign=false"]
+    for arguments in (["init"], ["add", "."], ["commit", "-m", "Start"]):
+        subprocess.run([*git, *arguments], check=True, capture_output=True)
+    monkeypatch.setattr(provenance, "_CHECKOUT", Path.cwd())
+    clean = own_commit()
+    publish(k=20)
+    assert (own_commit(), own_commit(FILES)) == (f"{clean}-dirty", clean)
+    code.write_text("pass")
+    assert own_commit(FILES) == f"{clean}-dirty"
 
 
 def test_a_mean_that_is_one_of_the_series_is_not_written():
