@@ -10,7 +10,16 @@ import numpy as np
 from numpy.typing import NDArray
 
 from exact.arrays import Singles
-from exact.bounds.pairwise.certificate import BOTH, FIRST_ALONE, KEPT, NEW, REPEAT, SECOND_ALONE
+from exact.bounds.pairwise.certificate import (
+    BOTH,
+    FIRST_ALONE,
+    FIRST_FURTHER,
+    KEPT,
+    NEW,
+    REPEAT,
+    SECOND_ALONE,
+    SECOND_FURTHER,
+)
 from exact.compiling import inlined, kernel
 from exact.simd import (
     WIDTH32,
@@ -77,7 +86,7 @@ def look_back(
         D[p, q] = min over g of N_j[p+1] + N_l[q+1] + B[p+1, q+1],  N_j[p+1] + R_l[q] + X[p+1, q]
                                 and R_j[p] + N_l[q+1] + Y[p, q+1]
 
-    Unless `moves` is empty, each of the last three terms also pays its move.
+    Unless `moves` is empty, each term also pays its move, and B takes Y[p, q+1] in place of B[p, q+1].
     B, the least of the three, is written to `rest` for each state, from the last cell to the first.
     """
     rows, columns, blocks = len(own), len(other), own.shape[1]
@@ -112,10 +121,14 @@ def look_back(
                 store(rest, written, b)
                 written += WIDTH32
                 prefetch(rest, written + 32 * WIDTH32)
-                store(work, here, b + load(own, mine + KEPT_AT))
-                store(work, here + WIDTH32, x + load(own, mine + KEPT_AT))
-                store(work, side, b + load(other, yours + KEPT_AT))
-                store(work, side + WIDTH32, y + load(other, yours + KEPT_AT))
+                kept_j, kept_l, onward = load(own, mine + KEPT_AT), load(other, yours + KEPT_AT), b
+                if len(moves):
+                    kept_j += moves[p + 1, q + 1, FIRST_FURTHER]
+                    kept_l, onward = kept_l + moves[p + 1, q + 1, SECOND_FURTHER], y
+                store(work, here, b + kept_j)
+                store(work, here + WIDTH32, x + kept_j)
+                store(work, side, onward + kept_l)
+                store(work, side + WIDTH32, y + kept_l)
                 both = least(both, load(own, mine + NEW_AT) + load(other, yours + NEW_AT) + b)
                 down = least(down, load(own, mine + NEW_AT) + load(other, yours + REPEAT_AT) + x)
                 along = least(along, load(own, mine + REPEAT_AT) + load(other, yours + NEW_AT) + y)
@@ -170,17 +183,20 @@ def narrow(
                     mine, yours = (p * blocks + block) * BLOCK, (q * blocks + block) * BLOCK
                     here, side = column + block * BLOCK, beside + block * BLOCK
                     over, next_to = here * has(above, block), side * has(left, block)
-                    b = least(
-                        load(work, over) + load(own, mine + KEPT_AT),
-                        load(work, next_to) + load(other, yours + KEPT_AT),
-                    )
+                    kept_j, kept_l = load(own, mine + KEPT_AT), load(other, yours + KEPT_AT)
+                    if len(moves):
+                        kept_j += moves[p + 1, q + 1, FIRST_FURTHER]
+                        kept_l += moves[p + 1, q + 1, SECOND_FURTHER]
+                    b = least(load(work, over) + kept_j, load(work, next_to) + kept_l)
                     b = least(b, from_corner + load(own, mine + NEW_AT) + load(other, yours + NEW_AT))
                     x = from_above + load(own, mine + NEW_AT) + load(other, yours + REPEAT_AT)
-                    x = least(x, load(work, over + WIDTH32) + load(own, mine + KEPT_AT))
+                    x = least(x, load(work, over + WIDTH32) + kept_j)
                     y = from_left + load(own, mine + REPEAT_AT) + load(other, yours + NEW_AT)
-                    y = least(y, load(work, next_to + WIDTH32) + load(other, yours + KEPT_AT))
+                    y = least(y, load(work, next_to + WIDTH32) + kept_l)
                     store(work, here, b)
                     store(work, here + WIDTH32, x)
+                    if len(moves):
+                        b, y = fill32(FAR), least(y, b)
                     store(work, side, b)
                     store(work, side + WIDTH32, y)
                     best = least(b, least(x, y))

@@ -64,7 +64,7 @@ def grid_effort(edges: float, length: float, dim: int, nodes: int, degree: float
     """The seconds to set up a grid or to prove a bound on it, and its memory apart from the states of a turn."""
     multipliers, cells = 6 * edges * dim * length * nodes, edges * dim * (length + 2) ** 2
     rows = (length + 3) * nodes * (4 * length + 24 * (dim * degree + 1) + 240 * degree)
-    moves = 24 * cells + 80 * cells / edges if dim > 1 else 0
+    moves = 40 * cells + 130 * cells / edges if dim > 1 else 0
     return Effort(
         12e-9 * multipliers + 0.7e-9 * cells * nodes + 1e-4 * edges * dim,
         24 * multipliers + 8 * cells + rows + moves,

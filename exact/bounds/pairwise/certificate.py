@@ -12,8 +12,10 @@ from exact.compiling import kernel
 from exact.simd import WIDTH, fill, least, load, lowest_lane, store
 
 NEW, KEPT, REPEAT = range(3)
-# The moves that begin an element of an edge (j, l): it takes a new point of both series, or of one alone.
-BOTH, FIRST_ALONE, SECOND_ALONE = range(3)
+# The moves into a cell of an edge (j, l). An element begins with a new point of both series, or of one alone. Then it
+# takes its further points of j, and last those of l.
+MOVES = 5
+BOTH, FIRST_ALONE, SECOND_ALONE, FIRST_FURTHER, SECOND_FURTHER = range(MOVES)
 # What series j hands to its edge with l, under the key (j, l). The shape is (points of j, 3, grid values).
 Multipliers = Mapping[tuple[int, int], Floats]
 # For each edge (j, l): the cells (p, q) with −behind ≤ q − p ≤ ahead are those that a mean can use.
@@ -48,7 +50,7 @@ def edge_bounds(
 
     Args:
         multipliers: N, K and R of each channel, which must obey the rules.
-        moves: For each edge, None or ν, of shape (channels, m, n, 3). Any finite numbers will do, since they are
+        moves: For each edge, None or ν, of shape (channels, m, n, MOVES). Any finite numbers will do, since they are
             lowered here until they add up to at most 0 over the channels.
         bands: The edges.
         prices: Those of each channel.
@@ -60,7 +62,7 @@ def edge_bounds(
             raise AssertionError("each multiplier must belong to exactly one edge")
     for ((j, partner), (behind, ahead)), charges in zip(bands.items(), moves, strict=True):
         if charges is None:
-            charges = np.zeros((len(prices), 0, 0, 3))
+            charges = np.zeros((len(prices), 0, 0, MOVES))
         charges = charges - excess(charges, np.full(len(prices), 1 / len(prices)))
         for channel, own_moves in zip(multipliers, charges, strict=True):
             own, other = channel[j, partner], channel[partner, j]
@@ -92,14 +94,14 @@ def total(bounds: list[float]) -> float:
 @kernel
 def _edge_optimum(own: Floats, other: Floats, moves: Floats, behind: int, ahead: int, table: Floats) -> float:
     """The cheapest path of one edge, in O(m · n · G). The open element at cell (p, q) has the grid value g, and
-    visits both series (B), visits j and repeats l (X), or repeats j and visits l (Y):
+    may still take points of both series (B), of j alone (X), or of l alone (Y):
 
-        B[p, q] = min(C[p−1, q−1] + N_j[p] + N_l[q],  B[p−1, q] + K_j[p],  B[p, q−1] + K_l[q])
+        B[p, q] = min(C[p−1, q−1] + N_j[p] + N_l[q],  B[p−1, q] + K_j[p])
         X[p, q] = min(C[p−1, q] + N_j[p] + R_l[q],    X[p−1, q] + K_j[p])
-        Y[p, q] = min(C[p, q−1] + R_j[p] + N_l[q],    Y[p, q−1] + K_l[q])
-        C[p, q] = min over g of B, X and Y
+        Y[p, q] = min(C[p, q−1] + R_j[p] + N_l[q],    Y[p, q−1] + K_l[q],  B[p, q])
+        C[p, q] = min over g of X and Y
 
-    Unless `moves` is empty, each term that begins at C also pays that move of the cell.
+    Unless `moves` is empty, each term that comes from another cell also pays that move.
     Row q + 1 of `table` holds B, X and Y of column q, and row 0 stands for every cell outside the band.
     """
     columns, values = len(other), own.shape[2]
@@ -113,21 +115,23 @@ def _edge_optimum(own: Floats, other: Floats, moves: Floats, behind: int, ahead:
         for q in range(max(p - behind, 0), min(p + ahead + 1, columns)):
             mine, yours, here, best = 3 * values * p, 3 * values * q, 3 * values * (q + 1), fill(np.inf)
             corner, over, beside = above[q], above[q + 1], closed[q]
+            further_j = further_l = 0.0
             if len(moves):
                 corner, over = corner + moves[p, q, BOTH], over + moves[p, q, FIRST_ALONE]
                 beside += moves[p, q, SECOND_ALONE]
+                further_j, further_l = moves[p, q, FIRST_FURTHER], moves[p, q, SECOND_FURTHER]
             for g in range(0, values, WIDTH):
                 x_at, y_at = g + values, g + 2 * values
                 new_j, kept_j, repeat_j = load(own, mine + g), load(own, mine + x_at), load(own, mine + y_at)
                 new_l, kept_l = load(other, yours + g), load(other, yours + x_at)
                 repeat_l = load(other, yours + y_at)
-                b = least(load(table, here + g) + kept_j, load(table, left + g) + kept_l)
-                b = least(b, corner + new_j + new_l)
+                kept_j, kept_l = kept_j + further_j, kept_l + further_l
+                b = least(corner + new_j + new_l, load(table, here + g) + kept_j)
                 x = least(over + new_j + repeat_l, load(table, here + x_at) + kept_j)
-                y = least(beside + repeat_j + new_l, load(table, left + y_at) + kept_l)
+                y = least(least(beside + repeat_j + new_l, load(table, left + y_at) + kept_l), b)
                 store(table, here + g, b)
                 store(table, here + x_at, x)
                 store(table, here + y_at, y)
-                best = least(best, least(b, least(x, y)))
+                best = least(best, least(x, y))
             closed[q + 1], left = lowest_lane(best), here
     return closed[columns]

@@ -1,7 +1,7 @@
 """Updates the multipliers ν of one point's moves, so that the channels of each edge come to agree on its path.
 
-A series' turn updates the two moves that take a new point of that series: the one that takes a new point of the
-partner too, and the one that repeats the partner's.
+A series' turn updates the three moves that take a point of that series: the one that takes a new point of the
+partner too, the one that repeats the partner's, and the one that goes on with an element.
 """
 
 from typing import NamedTuple
@@ -10,7 +10,7 @@ from exact.arrays import Integers, Singles
 from exact.bounds.pairwise.active_set import FAR, Extents
 from exact.bounds.pairwise.certificate import BOTH
 from exact.bounds.pairwise.dual_update import BRAKING, NOTES, TOTAL, DualState, StepSettings
-from exact.bounds.pairwise.graph import ACROSS, DOWN, FIRST_CELL, OWN_MOVE, OWN_ROW
+from exact.bounds.pairwise.graph import ACROSS, DOWN, FIRST_CELL, OWN_FURTHER, OWN_MOVE, OWN_ROW
 from exact.compiling import kernel
 
 
@@ -18,9 +18,9 @@ class MoveState(NamedTuple):
     """The part of the ascent that couples the channels. With one channel, all arrays are empty.
 
     Attributes:
-        multipliers, velocities: Of shape (cells, 3), for all edges and channels.
-        onward: For each cell that a turn lists, the soft cost from each of the two moves on.
-        costs: Of shape (sides, columns, 2): the soft cost of the paths that make them at the current point, or FAR.
+        multipliers, velocities: Of shape (cells, MOVES), for all edges and channels.
+        onward: For each cell that a turn lists, the soft cost from each of the first two moves on.
+        costs: Of shape (sides, columns, 3): the soft cost of the paths with each move at the current point, or FAR.
     """
 
     multipliers: Singles
@@ -42,7 +42,7 @@ def apply_move_momentum(
             for side in range(edge, len(sides), edges):
                 for q in range(first, stop):
                     cell = sides[side, FIRST_CELL] + p * sides[side, DOWN] + q * sides[side, ACROSS]
-                    for move in (BOTH, sides[side, OWN_MOVE]):
+                    for move in (BOTH, sides[side, OWN_MOVE], sides[side, OWN_FURTHER]):
                         moves.velocities[cell, move] *= settings.momentum
                         moves.multipliers[cell, move] += moves.velocities[cell, move]
 
@@ -57,8 +57,8 @@ def update_moves(
     for edge in range(edges):
         first, stop = _columns(sides, extents, edge, edges, p)
         for q in range(first, stop):
-            for kind in range(2):
-                average, move = 0.0, sides[edge, OWN_MOVE] if kind else BOTH
+            for kind, move in enumerate((BOTH, sides[edge, OWN_MOVE], sides[edge, OWN_FURTHER])):
+                average = 0.0
                 for channel in range(channels):
                     side = channel * edges + edge
                     excess = costs[side, q, kind] - dual.notes[channel, edge * NOTES + TOTAL]

@@ -21,7 +21,7 @@ from exact.bounds.pairwise.active_set import (
     has,
     signed,
 )
-from exact.bounds.pairwise.certificate import BOTH
+from exact.bounds.pairwise.certificate import BOTH, SECOND_ALONE
 from exact.bounds.pairwise.channels import MoveState, apply_move_momentum, update_moves
 from exact.bounds.pairwise.dual_update import (
     DualState,
@@ -36,15 +36,18 @@ from exact.bounds.pairwise.graph import (
     CHANNEL,
     DOWN,
     FIRST_CELL,
+    OTHER_FURTHER,
     OTHER_LENGTH,
     OTHER_MOVE,
     OTHER_ROW,
+    OWN_FURTHER,
     OWN_MOVE,
     OWN_ROW,
 )
 from exact.compiling import inlined, kernel
 from exact.simd import (
     WIDTH32,
+    Lanes,
     fill32,
     first_lane,
     load,
@@ -91,6 +94,20 @@ def _column(tables: Tables, edge: int, q: int) -> int:
     return ((q + 2) * len(tables.sides) + edge + 1) * (tables.multipliers.shape[1] + 1) * BLOCK
 
 
+@inlined
+def _partner_first(sides: Integers, moves: MoveState, edge: int) -> bool:
+    """Whether an element takes the partner's further points before those of the series whose turn it is.
+
+    So that each alignment counts once, it needs some order. Where moves are charged, that must be the edge's own.
+    """
+    return bool(len(moves.multipliers) > 0 and sides[edge, OWN_MOVE] == SECOND_ALONE)
+
+
+@inlined
+def _with_move(price: Lanes, moves: MoveState, cell: int, move: int) -> Lanes:
+    return price + moves.multipliers[np.uint64(cell), np.uint64(move)] if len(moves.multipliers) else price
+
+
 @kernel(_nrt=False)
 def take_turn(tables: Tables, dual: DualState, moves: MoveState, settings: StepSettings) -> float:
     """Update a series' multipliers. Returns the greatest disagreement at any point."""
@@ -106,8 +123,7 @@ def take_turn(tables: Tables, dual: DualState, moves: MoveState, settings: StepS
 def _backward(tables: Tables, moves: MoveState, settings: StepSettings) -> None:
     """The recurrence of `active_set.look_back` with soft minima, in O(1) a state.
 
-    So that each alignment counts once, an element takes its points of j before those of l:
-    B[p, q] = min(Y[p, q], K_j[p+1] + B[p+1, q]).
+    B[p, q] is min(Y[p, q], K_j[p+1] + B[p+1, q]), or min(X[p, q], K_l[q+1] + B[p, q+1]) if the partner is first.
     """
     sides, multipliers, masks, extents, cells, ends, rest, work = tables
     rows, size, height, slope = len(ends) - 1, multipliers.shape[1] * BLOCK, settings.height, settings.slope
@@ -146,22 +162,33 @@ def _backward(tables: Tables, moves: MoveState, settings: StepSettings) -> None:
                 own, other = row * size, (sides[edge, OTHER_ROW] + q) * size
                 both = under = along = fill32(FAR)
                 written = free = free - set_bits(mask) * BLOCK
+                partner_first = _partner_first(sides, moves, edge)
                 while mask:
                     block = lowest_bit(mask)
                     mask &= mask - 1
                     mine, yours = own + block * BLOCK, other + block * BLOCK
                     here, side = column + block * BLOCK, beside + block * BLOCK
                     y = soft(after, load(work, side * has(right, block)), height, slope)
-                    b = soft(y, load(work, here * has(beneath, block)), height, slope)
                     x = soft(after, load(work, here * has(beneath, block) + WIDTH32), height, slope)
+                    kept_j = _with_move(
+                        load(multipliers, mine + KEPT_AT), moves, cell, sides[edge, OWN_FURTHER]
+                    )
+                    kept_l = _with_move(
+                        load(multipliers, yours + KEPT_AT), moves, cell, sides[edge, OTHER_FURTHER]
+                    )
+                    if partner_first:
+                        b = soft(x, load(work, side * has(right, block) + WIDTH32), height, slope)
+                        store(work, side + WIDTH32, b + kept_l)
+                    else:
+                        b = soft(y, load(work, here * has(beneath, block)), height, slope)
+                        store(work, here, b + kept_j)
                     store(rest, written, b)
                     store(rest, written + WIDTH32, x)
                     store(rest, written + 2 * WIDTH32, y)
                     fetch_block(rest, written - _AHEAD)
                     written += BLOCK
-                    store(work, here, b + load(multipliers, mine + KEPT_AT))
-                    store(work, here + WIDTH32, x + load(multipliers, mine + KEPT_AT))
-                    store(work, side, y + load(multipliers, yours + KEPT_AT))
+                    store(work, here + WIDTH32, x + kept_j)
+                    store(work, side, y + kept_l)
                     new_j, new_l = load(multipliers, mine + NEW_AT), load(multipliers, yours + NEW_AT)
                     both = soft(both, new_j + new_l + b, height, slope)
                     under = soft(under, new_j + load(multipliers, yours + REPEAT_AT) + x, height, slope)
@@ -221,6 +248,7 @@ def _price_first_visits(
             from_corner, from_above = from_corner + charges[BOTH], from_above + charges[sides[edge, OWN_MOVE]]
             moves.costs[edge, q, 0] = first_lane(from_corner) + moves.onward[listed, 0]
             moves.costs[edge, q, 1] = first_lane(from_above) + moves.onward[listed, 1]
+        own, further = (sides[edge, OWN_ROW] + p) * size, fill32(FAR)
         while mask:
             block = lowest_bit(mask)
             mask &= mask - 1
@@ -231,8 +259,15 @@ def _price_first_visits(
             new = from_corner + load(multipliers, yours + NEW_AT) + b
             new = soft(new, from_above + load(multipliers, yours + REPEAT_AT) + x, height, slope)
             kept = soft(load(work, over) + b, load(work, over + WIDTH32) + x, height, slope)
+            if len(moves.multipliers):
+                kept += moves.multipliers[cell[6], sides[edge, OWN_FURTHER]]
+                further = soft(
+                    further, kept + load(multipliers, own + block * BLOCK + KEPT_AT), height, slope
+                )
             store(costs, cost + NEW_AT, soft(load(costs, cost + NEW_AT), new, height, slope))
             store(costs, cost + KEPT_AT, soft(load(costs, cost + KEPT_AT), kept, height, slope))
+        if len(moves.multipliers):
+            moves.costs[edge, q, 2] = first_lane(soft_of_lanes(further, height, slope))
 
 
 @inlined
@@ -269,27 +304,24 @@ def _fill_row(
                 beside + block * BLOCK,
                 edge * size + block * BLOCK + REPEAT_AT,
             )
-            over, new_j, kept_j = (
-                here * has(above, block),
-                load(multipliers, mine + NEW_AT),
-                load(multipliers, mine + KEPT_AT),
+            over, next_to = here * has(above, block), side * has(left, block)
+            kept_j = _with_move(load(multipliers, mine + KEPT_AT), moves, cell[6], sides[edge, OWN_FURTHER])
+            kept_l = _with_move(
+                load(multipliers, yours + KEPT_AT), moves, cell[6], sides[edge, OTHER_FURTHER]
             )
-            b = soft(
-                from_corner + (new_j + load(multipliers, yours + NEW_AT)),
-                load(work, over) + kept_j,
-                height,
-                slope,
-            )
+            new_j = load(multipliers, mine + NEW_AT)
+            b = from_corner + (new_j + load(multipliers, yours + NEW_AT))
             x = from_above + (new_j + load(multipliers, yours + REPEAT_AT))
             x = soft(x, load(work, over + WIDTH32) + kept_j, height, slope)
             repeating = from_left + (load(multipliers, mine + REPEAT_AT) + load(multipliers, yours + NEW_AT))
-            y = soft(
-                repeating,
-                load(work, side * has(left, block)) + load(multipliers, yours + KEPT_AT),
-                height,
-                slope,
-            )
-            y = soft(y, b, height, slope)
+            y = soft(repeating, load(work, next_to) + kept_l, height, slope)
+            if _partner_first(sides, moves, edge):  # B ends with its row, and goes on as X.
+                b = soft(b, load(work, next_to + WIDTH32) + kept_l, height, slope)
+                store(work, side + WIDTH32, b)
+                b, x = fill32(FAR), soft(x, b, height, slope)
+            else:
+                b = soft(b, load(work, over) + kept_j, height, slope)
+                y = soft(y, b, height, slope)
             store(work, here, b)
             store(work, here + WIDTH32, x)
             store(work, side, y)
@@ -323,12 +355,10 @@ def _refill_row(tables: Tables, moves: MoveState, settings: StepSettings, p: int
             repeating = from_left + (
                 load(multipliers, own + block * BLOCK + REPEAT_AT) + load(multipliers, yours + NEW_AT)
             )
-            y = soft(
-                load(work, side * has(left, block)) + load(multipliers, yours + KEPT_AT),
-                load(work, here),
-                height,
-                slope,
+            kept_l = _with_move(
+                load(multipliers, yours + KEPT_AT), moves, cell[6], sides[edge, OTHER_FURTHER]
             )
+            y = soft(load(work, side * has(left, block)) + kept_l, load(work, here), height, slope)
             y = soft(y, repeating, height, slope)
             store(work, side, y)
             closed = soft(soft(closed, load(work, here + WIDTH32), height, slope), y, height, slope)

@@ -15,8 +15,10 @@ from exact.warping.distance import dtw, dtw_seconds
 Edge = tuple[int, int]
 
 # The columns of a table of sides: where each series' rows begin, the partner's length, where the first cell lies and
-# how far a step in p or in q moves among the cells, the channel, and the moves that advance in one series alone.
-OWN_ROW, OTHER_ROW, OTHER_LENGTH, FIRST_CELL, DOWN, ACROSS, CHANNEL, OWN_MOVE, OTHER_MOVE = range(9)
+# how far a step in p or in q moves among the cells, the channel, and the moves that advance in one series alone:
+# those that begin an element, and those that go on with it.
+OWN_ROW, OTHER_ROW, OTHER_LENGTH, FIRST_CELL, DOWN, ACROSS, CHANNEL = range(7)
+OWN_MOVE, OTHER_MOVE, OWN_FURTHER, OTHER_FURTHER = range(7, 11)
 
 _FARTHEST = 3
 _CANDIDATES = 100

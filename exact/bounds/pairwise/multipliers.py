@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from exact.arrays import Floats, Singles
 from exact.bounds.grid import places_among, prices
-from exact.bounds.pairwise.certificate import REPEAT, Multipliers
+from exact.bounds.pairwise.certificate import MOVES, REPEAT, Multipliers
 from exact.bounds.pairwise.graph import Graph
 from exact.simd import WIDTH32, aligned_singles
 
@@ -28,7 +28,7 @@ class MultiplierTable:
         knots: A row for each channel.
         values: N, K and R, of shape (rows, blocks, 3, WIDTH32). At first each price is split by the partners' weights.
         repeat_prices: Of shape (channels, points, blocks, WIDTH32).
-        moves: ν, of shape (cells, 3), for the cells of each edge and channel in turn. One channel needs none.
+        moves: ν, of shape (cells, MOVES), for the cells of each edge and channel in turn. One channel needs none.
     """
 
     def __init__(self, graph: Graph, knots: Floats, unit: float, coarser: "MultiplierTable | None") -> None:
@@ -55,7 +55,7 @@ class MultiplierTable:
                 blocked = multipliers.reshape(-1, 3, self.blocks, WIDTH32).transpose(0, 2, 1, 3)
                 self.values[graph.sides(j, channel)] = blocked
         self.moves: Singles = (
-            coarser.moves if coarser else np.zeros((graph.cells if graph.dim > 1 else 0, 3), np.float32)
+            coarser.moves if coarser else np.zeros((graph.cells if graph.dim > 1 else 0, MOVES), np.float32)
         )
 
     def repaired(self, channel: int) -> Multipliers:
@@ -76,7 +76,7 @@ class MultiplierTable:
         return found
 
     def edge_moves(self) -> Iterator[Floats | None]:
-        """For each edge, ν in float64, of shape (channels, m, n, 3). One channel has none."""
+        """For each edge, ν in float64, of shape (channels, m, n, MOVES). One channel has none."""
         graph = self.graph
         if graph.dim == 1:
             yield from [None] * len(graph.bands)

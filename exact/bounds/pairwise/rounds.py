@@ -6,7 +6,7 @@ import numpy as np
 
 from exact.arrays import Integers, Singles
 from exact.bounds.pairwise.active_set import BLOCK, FAR, Masks, look_back, mark_extents, narrow, open_all
-from exact.bounds.pairwise.certificate import FIRST_ALONE, SECOND_ALONE
+from exact.bounds.pairwise.certificate import FIRST_ALONE, FIRST_FURTHER, MOVES, SECOND_ALONE, SECOND_FURTHER
 from exact.bounds.pairwise.channels import MoveState
 from exact.bounds.pairwise.dual_update import NOTES, DualState, StepSettings
 from exact.bounds.pairwise.forward_backward import Tables, take_turn, turn_work_size
@@ -21,7 +21,7 @@ _SECONDS_PER_CALL = 15e-6
 _SCAN_SECONDS_PER_CELL = 4e-9
 _SCAN_SECONDS_PER_STATE = 13e-9
 _TURN_SECONDS_PER_CELL = 90e-9
-_TURN_SECONDS_PER_COUPLED_CELL = 110e-9
+_TURN_SECONDS_PER_COUPLED_CELL = 200e-9
 _TURN_SECONDS_PER_STATE = 70e-9
 _SECONDS_PER_UPDATED_BLOCK = 400e-9
 
@@ -71,7 +71,7 @@ class Rounds:
         self._work = aligned_singles(turn_work_size(sides, longest, blocks))
         self._rest = aligned_singles((longest + 2) ** 2 * blocks * WIDTH32)
         self._listed = np.empty((0, 7), np.uint32)
-        move_costs = np.full((sides if graph.dim > 1 else 0, longest, 2), FAR, np.float32)
+        move_costs = np.full((sides if graph.dim > 1 else 0, longest, 3), FAR, np.float32)
         self._moves = MoveState(
             table.moves, np.zeros_like(table.moves), np.empty((0, 2), np.float32), move_costs
         )
@@ -166,7 +166,7 @@ def _subproblems(table: MultiplierTable, near: Masks, nearby: Masks) -> list[_Su
     moves = (
         per_edge(graph, table.moves)
         if graph.dim > 1
-        else [np.empty((1, 0, 0, 3), np.float32)] * len(graph.bands)
+        else [np.empty((1, 0, 0, MOVES), np.float32)] * len(graph.bands)
     )
     for (j, other), *tables in zip(
         graph.bands, moves, per_edge(graph, near), per_edge(graph, nearby), strict=True
@@ -196,8 +196,7 @@ def _side_tables(graph: Graph) -> list[Integers]:
                 width,
                 1,
                 channel,
-                FIRST_ALONE,
-                SECOND_ALONE,
+                *(FIRST_ALONE, SECOND_ALONE, FIRST_FURTHER, SECOND_FURTHER),
             )
             side[other, j, channel] = (
                 *rows[::-1],
@@ -206,8 +205,7 @@ def _side_tables(graph: Graph) -> list[Integers]:
                 1,
                 width,
                 channel,
-                SECOND_ALONE,
-                FIRST_ALONE,
+                *(SECOND_ALONE, FIRST_ALONE, SECOND_FURTHER, FIRST_FURTHER),
             )
     return [
         np.array([side[j, other, channel] for channel in range(graph.dim) for other in partners])

@@ -12,8 +12,20 @@ from exact.bounds.grid import Prices, choose_knots, nodes_of, prices
 from exact.bounds.pairwise import certificate
 from exact.bounds.pairwise import multipliers as multipliers_module
 from exact.bounds.pairwise.certificate import KEPT, NEW, REPEAT, edge_bounds, total
+from exact.bounds.pairwise.dual_update import TOTAL, StepSettings
+from exact.bounds.pairwise.rounds import Rounds
+from exact.budget import Budget, Meter
 from exact.methods.problem import normalised
-from tests.exact.bounds.problems import KINDS, ascent_on, graph_of, problems, table_of, without_allowance
+from exact.simd import softness
+from tests.exact.bounds.problems import (
+    KINDS,
+    ascent_on,
+    graph_of,
+    problems,
+    table_of,
+    walks,
+    without_allowance,
+)
 from tests.exact.rational import EXTREMES, extreme_sample
 
 
@@ -70,6 +82,22 @@ def test_that_check_fails_when_the_moves_need_not_cancel(monkeypatch):
     assert max(ratios_of_random_multipliers("noise", 40, 2)) > 1
 
 
+@pytest.mark.parametrize("seed", range(10))
+def test_the_scan_and_the_second_series_turn_charge_the_moves_as_the_evaluation_does(seed):
+    """Else the ascent would raise another bound than the one that is proven."""
+    _, graph, optimum = graph_of(exact.Sample(walks(2, 7, 2, seed=seed)), 2)
+    table, meter = table_of(graph, optimum, 32), Meter(Budget())
+    noise = np.random.default_rng(seed).standard_normal((len(table.moves) // 2, 5))
+    table.moves[:] = np.vstack([noise, -noise])
+    multipliers = [table.repaired(channel) for channel in range(2)]
+    proven = sum(edge_bounds(multipliers, table.edge_moves(), graph.bands, table.prices, graph.offsets))
+    rounds = Rounds(table, 10**6)
+    rounds.update_active_set(1.0, 10.0, meter)
+    rounds.round(StepSettings(*np.float32([*softness(1e-6), 1, 1, 0, 0, 0, 0])), meter)
+    in_the_turn = rounds._duals[1].notes[:, TOTAL].sum() * table.unit
+    assert [rounds.estimate, in_the_turn] == pytest.approx([proven] * 2, abs=1e-4 * optimum)
+
+
 def test_multipliers_that_a_diverged_ascent_leaves_are_repaired():
     _, graph, optimum = problems("walks", 40, dim=2)[0]
     table = table_of(graph, optimum)
@@ -118,10 +146,14 @@ def cheapest_path(own, other, moves, behind, ahead):
         return min(costs, default=np.inf)
 
     def move(a, b, p, q):
-        return Fraction(moves[min(a + 1, p), min(b + 1, q), 1 if b == q else 2 if a == p else 0])
+        first = moves[min(a + 1, p), min(b + 1, q), 1 if b == q else 2 if a == p else 0]
+        return sum(
+            map(Fraction, [first, *moves[a + 2 : p + 1, min(b + 1, q), 3], *moves[p, b + 2 : q + 1, 4]])
+        )
 
     def has_route(a, b, p, q):
-        return -behind <= min(b + 1, q) - min(a + 1, p) <= ahead and -behind <= q - p <= ahead
+        corners = (min(a + 1, p), min(b + 1, q)), (p, min(b + 1, q)), (p, q)
+        return all(-behind <= column - row <= ahead for row, column in corners)
 
     return up_to(len(own) - 1, len(other) - 1)
 
@@ -134,7 +166,7 @@ def test_an_edges_value_is_its_cheapest_path_less_a_hair(seed):
     own[:, REPEAT], other[:, REPEAT] = np.abs(own[:, REPEAT]), np.abs(other[:, REPEAT])
     band = int(max(m - n, 0) + rng.integers(1, 4)), int(max(n - m, 0) + rng.integers(1, 4))
     ample = Prices(*np.full((2, m + n, 8), 1e9))
-    moves = rng.standard_normal((m, n, 3)) * seed
+    moves = rng.standard_normal((m, n, 5)) * seed
     both = [{(0, 1): own, (1, 0): other}] * 2
     values = edge_bounds(
         both, [np.array([moves, -moves])], {(0, 1): band}, [ample] * 2, np.array([0, m, m + n])
