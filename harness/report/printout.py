@@ -14,6 +14,7 @@ from harness.formatting import SPACE, enumeration
 from harness.records import FAILURES, KEY_COLUMNS, StoredRun
 from harness.report.error_tables import cause_of, lead_table, sample_name
 from harness.report.findings import Findings
+from harness.report.known_optima import has_known_and_open, known_optima_summary, known_optima_table
 from harness.report.selection import Names, Renaming, select
 from harness.report.text_table import TextTable
 from harness.report.verdict import verdict
@@ -56,6 +57,12 @@ def print_findings(findings: Findings, console: Console) -> None:
     if findings.algorithms:
         console.print()
         print_table(_for_terminal(lead_table(findings)), console)
+    if has_known_and_open(findings.results):
+        table = known_optima_table(known_optima_summary(findings.results), findings.order).as_plain_text()
+        console.print()
+        print_table(
+            replace(table, headers=[header.replace(" (", "\n(") for header in table.headers]), console
+        )
     if findings.race:
         console.print()
         print_table(findings.race.table(findings.order).as_plain_text(), console)
