@@ -23,7 +23,6 @@ def run_locally(
     job: Job, tasks: Iterator[Task], jobs: int, console: Console
 ) -> Generator[list[Event], None, None]:
     """Yield what has happened, many times a second. Closing this ends every worker."""
-    # On Python 3.11, `get` of a SimpleQueue can overlook its timeout and wait for ever.
     waiting: Queue[Task] = Queue()
     events: Queue[Event] = Queue()
     errors: list[BaseException] = []

@@ -92,7 +92,7 @@ def any_answers(urls: Sequence[str]) -> bool:
 
     Threads keep the deadline, since the time-outs of requests do not cover looking up a name.
     """
-    answers: queue.Queue[bool] = queue.Queue()  # The timeout of a SimpleQueue can fail to end a wait.
+    answers: queue.Queue[bool] = queue.Queue()
 
     def ask(url: str) -> None:
         try:
