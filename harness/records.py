@@ -12,6 +12,8 @@ if TYPE_CHECKING:
     from exact import CertifiedMean
 
 FAILURES = ("error", "timeout", "crashed")
+# The message of a row of --baselines whose algorithm was never given the sample, and so did not decline it.
+UNPUBLISHED = "no result is published for a sample with these values"
 
 
 class SampleKey(NamedTuple):

@@ -10,7 +10,7 @@ from harness.analysis.data_sets import data_set
 from harness.analysis.errors import require_one_window, unscorable
 from harness.analysis.reference_kind import ReferenceKind
 from harness.analysis.repeats import SAMPLE_AND_ALGORITHM, average_repeats
-from harness.records import FAILURES, KEY_COLUMNS
+from harness.records import FAILURES, KEY_COLUMNS, UNPUBLISHED
 
 _UPPER_ENDS = ["mean", "ci_high", "sets_ci_high", "median", "max"]
 
@@ -122,11 +122,16 @@ def tally(results: pd.DataFrame, by: Sequence[str] = ()) -> pd.DataFrame:
 def shared_samples(results: pd.DataFrame) -> pd.DataFrame:
     """The rows of those samples that have a row, of any status, for every algorithm.
 
+    A baseline's row does not count if it only says that no result is published.
+
     Args:
         results: The frame that `harness.run` or `derive_errors` returns.
     """
     require_one_window(results)
-    present = results.groupby(KEY_COLUMNS, observed=True)["algorithm"].transform("nunique")
+    given = results["algorithm"]
+    if "message" in results:
+        given = given.mask(results["message"].isin([UNPUBLISHED]))
+    present = results.assign(given=given).groupby(KEY_COLUMNS, observed=True)["given"].transform("nunique")
     return results[present == results["algorithm"].nunique()]
 
 

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from exact import Sample
 from harness.formatting import counted, enumeration
-from harness.records import SampleKey
+from harness.records import UNPUBLISHED, SampleKey
 from harness.running.code.shipping import CodeBundle
 from harness.running.job import OWN_PROCESS, Code, Job, Outcome, Step
 from harness.running.store.reader import measured_labels
@@ -47,16 +47,15 @@ def with_baselines(job: Job, suite: Suite, folder: Path, out: Path | None) -> tu
         f"baselines of {origin_of(folder)}. Their times are from {enumeration(sorted(processors))}."
     ]
     if incomplete:
-        notices.append(f"Some samples have no published result, and count as n/a: {', '.join(incomplete)}.")
+        notices.append(
+            f"Some samples are not compared, since they lack a result of: {', '.join(incomplete)}."
+        )
     return replace(job, steps=steps), notices
 
 
 def _outcome(results: Mapping[SampleKey, Baseline], key: SampleKey, sample: Sample) -> Outcome:
-    absent = Outcome("not_applicable", "no result is published for this sample", seconds_measured=False)
-    if digest_of(sample) != instances()[key].digest:
-        return absent._replace(message="the published result is for a copy of the set with other digits")
-    if (result := results.get(key)) is None:
-        return absent
+    if digest_of(sample) != instances()[key].digest or (result := results.get(key)) is None:
+        return Outcome("not_applicable", UNPUBLISHED, seconds_measured=False)
     return Outcome(
         result.status,
         "" if result.status == "ok" else f"the published status is {result.status}, with {result.version}",

@@ -12,8 +12,10 @@ import pytest
 import exact
 import harness
 import heuristics
+from harness.analysis import derive_errors
 from harness.pipeline.bench import computing
 from harness.pipeline.bench.updating import CopiesASeries, add_answer, add_baseline
+from harness.report.findings import analyse
 from harness.request import Request
 from harness.running import read_run
 from harness.running.store import provenance
@@ -109,6 +111,9 @@ def test_a_copy_with_other_digits_gets_its_own_reference_and_no_baseline(work):
     assert f"copy of {ITALY} has other digits than the benchmark's in 1 sample" in notices()
     rows = read_run("out").measurements.query("algorithm == 'ssg'")
     assert list(rows.status) == ["ok", "not_applicable"]
+    findings = analyse(derive_errors(read_run("out").measurements))
+    assert list(findings.summary.samples) == [1, 1] and not findings.summary.not_applicable.any()
+    assert findings.notices[0].startswith("Only the 1 sample given to every algorithm")
     before = stored()
     assert command("bench", "answers", *FLAGS, "--k", 2, "--only", f"{ITALY}:1", "--data-dir", "copy") == 2
     assert stored()[second.instance.key].cost == before[second.instance.key].cost
