@@ -83,7 +83,8 @@ class Provenance:
         anytime: The seconds that `--anytime` gave each algorithm on each sample; None for an ordinary run.
         sweeps: What `--sweep` asked for. Sweeps that differ only in their values are joined into one.
         plugins: For each algorithm that is not built in, by its label, the SHA-256 of each of its files by name.
-        references: The runs that `--references` took optima, means or bounds from.
+        references: The runs that `--references` took optima, means or bounds from, or the benchmark.
+        baselines: The labels of the published results that `--baselines` added.
     """
 
     commands: tuple[str, ...]
@@ -101,6 +102,7 @@ class Provenance:
     sweeps: tuple[Sweep, ...] = ()
     plugins: Mapping[str, Mapping[str, str]] = field(default_factory=dict)
     references: tuple[str, ...] = ()
+    baselines: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)

@@ -77,7 +77,8 @@ def write_report(
         algos: The algorithms to show, in this order: a list, or names separated by commas. A name is a label of
             the run, a new name from `rename`, or the label of a sweep, which stands for all its settings.
         rename: New names by label, or "OLD=NEW", or a list of those.
-        focus: The algorithm that the verdict is about. Of a sweep, that is its best setting.
+        focus: The algorithm that the verdict is about. Of a sweep, that is its best setting. By default it is the
+            one algorithm beside the baselines, if there is just one.
 
     Raises:
         ValueError: For a name that the results do not have, or if two algorithms would have the same.

@@ -104,6 +104,9 @@ def select(
     about = [] if focus is None else rows_of("focus", text("focus", focus, "an algorithm's name"))
     if about and not shown.keys() & about:
         raise ValueError(f"--focus names {focus!r}, which --algos leaves out")
+    own = [name for name in shown if stored[name] not in run.provenance.baselines]
+    if not about and len(own) == 1 < len(shown):
+        about = own
     rows = _renamed(results, shown)
     renamed = {
         (sweep.label, *sweep.parameters): _with_names(sweep, shown)._replace(

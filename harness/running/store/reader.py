@@ -132,6 +132,7 @@ def read_run(folder: str | Path) -> StoredRun:
             sweeps=sweeps,
             plugins=_plugins(database),
             references=tuple(borrowed_counts(database)),
+            baselines=_baselines(database),
         )
         planned = single_value(
             database, "SELECT sum(asked_to - asked_from) FROM groups, algorithms WHERE asked"
@@ -200,6 +201,11 @@ def _plugins(database: sqlite3.Connection) -> dict[str, dict[str, str]]:
         "SELECT label, files FROM algorithms WHERE repeat_of IS NULL AND files != '{}' ORDER BY label"
     )
     return {label: json.loads(files) for label, files in rows}
+
+
+def _baselines(database: sqlite3.Connection) -> tuple[str, ...]:
+    rows = database.execute("SELECT label, options FROM algorithms ORDER BY label")
+    return tuple(label for label, options in rows if json.loads(options).get("baselines"))
 
 
 def _measurements(database: sqlite3.Connection, reference: str) -> "pd.DataFrame":

@@ -1,6 +1,7 @@
 """Runs on the frozen benchmark, and the commands that compute its files. They use folders of their own."""
 
 import json
+import re
 import shutil
 import subprocess
 from importlib.util import find_spec
@@ -15,7 +16,9 @@ import heuristics
 from harness.analysis import derive_errors
 from harness.pipeline.bench import computing
 from harness.pipeline.bench.updating import CopiesASeries, add_answer, add_baseline
+from harness.report import selection
 from harness.report.findings import analyse
+from harness.report.verdict import verdict
 from harness.request import Request
 from harness.running import read_run
 from harness.running.store import provenance
@@ -123,16 +126,16 @@ def test_a_copy_without_the_rows_is_left_out_unless_it_is_named():
     folder = own_copy(lambda rows: rows[:67])
     with pytest.raises(ValueError, match="has 67 series, and the benchmark's has 1,096"):
         run(**ON_ITALY, data_dir=folder)
-    selection = select(Request(suite="bench", split="tune", data_dir=folder))
-    assert {group.name for group in selection.groups} == {"Trace"}
-    assert any(f"{ITALY} is left out" in notice for notice in selection.notices)
+    chosen = select(Request(suite="bench", split="tune", data_dir=folder))
+    assert {group.name for group in chosen.groups} == {"Trace"}
+    assert any(f"{ITALY} is left out" in notice for notice in chosen.notices)
 
 
 def test_with_no_network_the_installed_packages_give_their_part():
-    selection = select(Request(suite="bench", split="test"))
+    chosen = select(Request(suite="bench", split="test"))
     expected = "GunPoint ACSF1 BasicMotions JapaneseVowels OSULeaf PickupGestureWiimoteZ"
-    assert [dataset.name for dataset in selection.datasets] == expected.split()
-    assert selection.notices[0].startswith("The run has only 6 of the 12 sets. It lacks ECG5000, Medical")
+    assert [dataset.name for dataset in chosen.datasets] == expected.split()
+    assert chosen.notices[0].startswith("The run has only 6 of the 12 sets. It lacks ECG5000, Medical")
 
 
 def test_a_package_s_copy_comes_before_one_with_other_digits():
@@ -213,6 +216,21 @@ def test_baselines_are_what_a_run_gives_and_cost_nothing(work, calls):
     with pytest.raises(ValueError, match="holds no mean of psa"):
         read_run("out").example(cases(k=2)[0].instance.key, "psa")
     assert len(run(**ON_ITALY, k=2, references="out")) == 3
+
+
+def test_the_verdict_is_about_the_one_method_beside_the_baselines():
+    for case in cases(k=2):
+        best = stored()[case.instance.key]
+        for name, factor in (("anneal", 1), ("ssg", 100)):
+            result = Baseline("ok", factor * best.cost, len(best.mean), 1.0, 1, "0", "abacus")
+            add_baseline(FILES, name, case.instance.key, result)
+
+    def headline(algos):
+        results = run(algos, **ON_ITALY, k=2, samples=10, baselines=True, out="out")
+        return verdict(selection.select(read_run("out"), results).findings)[0]
+
+    assert re.fullmatch("dba ranks 2nd of 3, .*: it beats ssg, and loses to anneal.", headline("dba"))
+    assert headline("dba,mal").startswith("anneal is optimal on every sample")
 
 
 def test_a_published_failure_shows_but_is_not_the_run_s(capsys):
