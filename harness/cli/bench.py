@@ -75,7 +75,8 @@ def bench(
 
     from harness import arguments
     from harness.console import warn
-    from harness.pipeline.bench.computing import built_in_algorithms, compute_answers, compute_baselines
+    from harness.pipeline.bench.computing import compute_answers, compute_baselines
+    from harness.pipeline.resolve import built_in_algorithms
     from harness.request import BENCH, NO_REFERENCE, solver_budget
 
     own = ("task", "out", "missing", "seconds", "memory", "records")

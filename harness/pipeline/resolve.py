@@ -31,6 +31,12 @@ def registry_with(plugin_files: Iterable[str | Path]) -> Registry:
     return registry
 
 
+def built_in_algorithms() -> list[str]:
+    """Ours and the other libraries', but no plugin's."""
+    algorithms = default_registry().algorithms
+    return sorted(name for name, cls in algorithms.items() if cls.__module__.startswith("heuristics."))
+
+
 def job_for(request: Request) -> Job:
     """The request's algorithms and its reference, checked as far as they can be without running them.
 

@@ -12,6 +12,7 @@ import heuristics
 from harness.analysis import summarise
 from harness.escaping import figure_text
 from harness.formatting import MISSING, SPACE, counted, enumeration, rounded_down
+from harness.pipeline.resolve import built_in_algorithms
 from harness.report import error_tables, figures
 from harness.report.background import among, bound_ratios, sample_count
 from harness.report.caveats import (
@@ -61,8 +62,7 @@ _RECORDED = (
 
 def built_in(page: StudyPage) -> list[str]:
     """The algorithms of this package whose libraries are installed."""
-    classes = default_registry().algorithms
-    own = sorted(name for name, cls in classes.items() if cls.__module__.startswith("heuristics."))
+    classes, own = default_registry().algorithms, built_in_algorithms()
     if absent := [name for name in own if classes[name].missing_libraries()]:
         page.notices.append(f"These are not installed, and are left out: {', '.join(absent)}.")
     return [name for name in own if name not in absent]

@@ -25,7 +25,7 @@ from harness.pipeline.bench.updating import (
     checked_answer,
     offer_mean,
 )
-from harness.pipeline.resolve import job_for
+from harness.pipeline.resolve import built_in_algorithms, job_for
 from harness.request import Request
 from harness.running.job import FREE_LENGTH, Job, Outcome, Pending, Step, StepResult, Task
 from harness.running.means import MeansFolder
@@ -106,12 +106,6 @@ def find_answer(budget: Budget, seed: int, starts: Mapping[str, Floats], sample:
         "found_by": "exact.certify" if is_below(found.cost, start.cost) else found_by,
         "mean": found.values,
     }
-
-
-def built_in_algorithms() -> list[str]:
-    """Ours and the other libraries', but no plugin's."""
-    algorithms = default_registry().algorithms
-    return sorted(name for name, cls in algorithms.items() if cls.__module__.startswith("heuristics."))
 
 
 def compute_baselines(request: Request, folder: Path, *, missing: bool = False) -> int:
