@@ -48,6 +48,7 @@ _LOOK = {
     "legend.frameon": False,
     "legend.fontsize": 8,
     "pdf.fonttype": 42,  # Publishers refuse the default, Type 3.
+    "ps.fonttype": 42,  # Matplotlib 3.11 reads it for a PDF too, and else embeds a second font for − or τ.
 }
 _NO_DATES: dict[str, dict[str, Any]] = {"pdf": {"CreationDate": None}, "png": {}}
 

@@ -25,7 +25,7 @@ def quick_figures(whole=False):
 
     with (
         patch.object(drawing, "_DPI", 30),
-        patch.dict(drawing._LOOK, {"pdf.fonttype": 3}),  # It is the quickest to embed.
+        patch.dict(drawing._LOOK, {"pdf.fonttype": 3, "ps.fonttype": 3}),  # It is the quickest to embed.
         nullcontext() if whole else patch.object(Figure, "savefig", save_once),
         nullcontext() if whole else patch.object(ConstrainedLayoutEngine, "execute"),
     ):

@@ -172,9 +172,10 @@ def test_the_drawn_profile_is_the_computed_one():
 
 def test_a_pdf_has_the_fonts_that_publishers_take_and_the_same_bytes_each_time():
     figure = new_figure(1)
-    figure.suptitle("Error")
+    figure.suptitle("Error τ ≤ −1")
     pdf = render_figure(figure, "pdf")
     assert b"/CIDFontType2" in pdf and b"/Type3" not in pdf and render_figure(figure, "pdf") == pdf
+    assert pdf.count(b"/FontFile2") == 1
 
 
 def test_a_rebuilt_report_drops_its_stale_files_and_keeps_the_users(tmp_path):
