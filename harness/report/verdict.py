@@ -84,7 +84,8 @@ def _about_focus(findings: Findings, scored: list[SummaryRow]) -> list[str]:
     solvers = always_optimal(findings.summary)
     rivals = [row for row in scored if row["algorithm"] not in {*findings.focus, *solvers}]
     if rivals:
-        lines.append(_gap(findings, own, rivals[0], "Its strongest rival is"))
+        opening = "Apart from any that is always optimal, its" if solvers - {*findings.focus} else "Its"
+        lines.append(_gap(findings, own, rivals[0], f"{opening} strongest rival is"))
     return lines
 
 

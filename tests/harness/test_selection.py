@@ -124,6 +124,11 @@ def test_the_focus_on_a_sweep_is_its_best_setting_which_is_said_to_flatter_it():
     assert (line[0], line[1].text, *line[2:5]) == ("a", "+19.5", "0", "0", "12")
 
 
+def test_a_rival_is_not_called_the_strongest_beside_one_that_is_always_optimal():
+    _, rival = words(chosen({"exact": 0 * LOW, "a": LOW, "me": 2 * LOW}, focus="me"))
+    assert rival.startswith("Apart from any that is always optimal, its strongest rival is a,")
+
+
 def test_the_terminal_takes_the_same_choices():
     rows, console = measured(ERRORS), Console(file=io.StringIO())
     print_summary(stored(rows), derive_errors(rows), console, algos="a,b", rename={"b": "Mine"}, focus="b")
