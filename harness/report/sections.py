@@ -29,6 +29,7 @@ from harness.report.example_figure import error_of, examples_figure, worst_sampl
 from harness.report.figures import Styles
 from harness.report.findings import Findings
 from harness.report.html_report import HtmlReport
+from harness.report.known_optima import has_known_and_open, known_optima_summary, known_optima_table
 from harness.report.palette import assign_styles
 from harness.report.rank_diagram import rank_diagram, rank_tests_table
 from harness.report.selection import Selection
@@ -89,6 +90,11 @@ def _overview(page: HtmlReport, findings: Findings) -> None:
     by_size = summarise(findings.results, ["k"])
     table = error_tables.compact_table(by_size, findings.order)
     page.exported_table("compact", table, findings.in_order(by_size), most_columns=_MOST_COLUMNS)
+    if has_known_and_open(findings.results):
+        parts = known_optima_summary(findings.results)
+        page.heading("Where the optimum is known, and where it is open", 3)
+        table = known_optima_table(parts, findings.order)
+        page.exported_table("known-optima", table, findings.in_order(parts), most_columns=_MOST_COLUMNS)
     if has_several_sets(summary) or has_ranges(summary) or findings.spread is not None:
         page.heading("Confidence intervals", 3)
         page.exported_table("intervals", error_tables.intervals_table(summary))
