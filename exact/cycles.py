@@ -91,7 +91,7 @@ class Cycles:
         else:
             rise = _SECOND_RISE * min(self._ceiling - ascent.estimate, ascent.estimate)
         gain = max(rise, 0) / math.log(1 + _MORE_ROUNDS)
-        plan = Plan(ascent.seconds_of(rounds), self._ascending, gain, rounds >= self._most_rounds)
+        plan = Plan(ascent.seconds_of(rounds), self._ascending, gain, rounds >= self._most_rounds, self.gap)
         self._search_fraction = self._search(plan, seconds)
         return not self._finished and plan.has_next_cycle(self._search_fraction, meter.left)
 

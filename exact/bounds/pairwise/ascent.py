@@ -31,7 +31,10 @@ class _Schedule(NamedTuple):
     momentum: float
 
 
-_ONE_CHANNEL, _SEVERAL_CHANNELS = _Schedule(0.25, 0.15, 0.95), _Schedule(0.5, 0.5, 0.9)
+_ONE_CHANNEL, _SEVERAL_CHANNELS = _Schedule(0.25, 0.5, 0.88), _Schedule(0.5, 0.5, 0.9)
+# With one channel, the schedule turns into this as the gap falls through these fractions of the best cost known.
+# Its momentum closes the last of a gap far sooner, but overshoots along plateaus while the steps are still long.
+_CLOSING, _CLOSING_GAPS = _Schedule(0.25, 0.15, 0.95), (0.005, 0.015)
 # A later cycle begins _REHEATING times above the last one's end.
 _COLDEST, _REHEATING = 0.0003, 4.0
 # A move is felt along a whole block or run of repeats, so longer series take smaller steps: the first of these
@@ -40,7 +43,7 @@ _STEP, _REPEAT_STEP = 20.0, 0.8
 _LARGEST_STEP, _LARGEST_REPEAT_STEP, _MOVE_STEP = 0.5, 0.2, 0.3
 # States stay in the active set if they are within the greater of these two of their edge's optimum.
 _NEAR, _NEAR_PER_DEGREE = 2.5, 50.0
-_NEAR_PER_DISAGREEMENT = 3.0
+_NEAR_PER_DISAGREEMENT = 1.0
 _NARROWING = 0.7
 _HORIZON, _MOVE_HORIZON, _MOVE_HORIZON_PER_DEGREE = 0.4, 0.3, 6.0
 _NEARBY = 8.0
@@ -81,7 +84,7 @@ class Ascent:
     def __init__(self, graph: Graph, guess: float, memory: float) -> None:
         self._graph, self._guess, self._memory = graph, guess, memory
         self._length = max(graph.lengths)
-        self._schedule = _ONE_CHANNEL if graph.dim == 1 else _SEVERAL_CHANNELS
+        self._gap = 1.0
         self._unit = 2 * guess / graph.rows
         self._distance = math.sqrt(guess / graph.point_weights.sum() / graph.dim)
         self._rounds: Rounds | None = None
@@ -116,8 +119,7 @@ class Ascent:
         """
         if not self._affords(self._nodes, meter):
             return
-        schedule = self._schedule
-        first, hottest = self._round, min(schedule.hottest, _REHEATING * self._temperature)
+        first, hottest = self._round, min(self._schedule.hottest, _REHEATING * self._temperature)
         moved = self._anchors.shape != anchors.shape or not np.allclose(self._anchors, anchors, 0, 1e-9)
         self._anchors = anchors
         while not self._rounds and self._too_coarse(hottest) and self._affords(2 * self._nodes, meter):
@@ -126,6 +128,7 @@ class Ascent:
         age, last, proven, proven_at, watching = 0, -math.inf, 0.0, 0.0, first + _RECOVERY
         while (done := self._done(self._round - first, most_rounds, meter)) < 1:
             planned = first + (max((self._round - first) / done, 1.0) if done > 0.05 else most_rounds)
+            schedule = self._schedule
             coldest = min(max(schedule.cooling / planned, _COLDEST), hottest)
             self._temperature = max(
                 hottest * (coldest / hottest) ** done, schedule.hottest * _FASTEST_COOLING**self._round
@@ -146,6 +149,7 @@ class Ascent:
             began = meter.seconds
             if age % _SCAN_ROUNDS == 0:
                 self._scan(rounds, age, meter)
+                self._gap = 1 - rounds.estimate / ceiling
                 if self._round >= watching:
                     if (
                         rounds.estimate
@@ -168,6 +172,13 @@ class Ascent:
             self._round, age = self._round + 1, age + 1
         self.estimate = self._prove(rounds.table, meter)
         yield self.estimate
+
+    @property
+    def _schedule(self) -> _Schedule:
+        if self._graph.dim > 1:
+            return _SEVERAL_CHANNELS
+        ends = zip(_CLOSING, _ONE_CHANNEL, strict=True)
+        return _Schedule(*(float(np.interp(self._gap, _CLOSING_GAPS, pair)) for pair in ends))
 
     @property
     def _optimum(self) -> float:
