@@ -22,7 +22,7 @@ from exact.search.plan import LEAST_SEARCH, Plan
 
 # No search is tried with a bound that lies this many times below the best cost known.
 _POOREST = 1e6
-_FIRST_ROUNDS, _MORE_ROUNDS = 70, 2.5
+FIRST_ROUNDS, _MORE_ROUNDS = 70, 2.5
 # The second cycle closes about this part of the gap, and a later one gains this part of what the last one did.
 _SECOND_RISE, _LATER_RISE = 0.3, 0.25
 # A budget buys at most so many rounds for the root of a second.
@@ -37,6 +37,7 @@ class Cycles:
     `guess` is one at the optimum. With `backwards`, the ascent and the search read every series from its end.
 
     Attributes:
+        backwards: The direction.
         proven: The highest bound that this direction has proven.
     """
 
@@ -50,7 +51,7 @@ class Cycles:
         *,
         backwards: bool = False,
     ) -> None:
-        self._known, self._problem, self._meter, self._backwards = known, problem, meter, backwards
+        self._known, self._problem, self._meter, self.backwards = known, problem, meter, backwards
         if backwards:
             graph = Graph(problem.reversed().points, graph.offsets, graph.weights, graph.bands)
         self._graph, self._ascent = graph, Ascent(graph, guess, meter.budget.memory)
@@ -70,6 +71,14 @@ class Cycles:
         """The memory that is held between cycles."""
         return self._ascent.nbytes
 
+    def seconds_of(self, rounds: float) -> float:
+        """About what a cycle of so many rounds would take, without its search."""
+        return self._ascent.seconds_of(rounds)
+
+    def warm_up(self, rounds: float) -> None:
+        """A few rounds before the first cycle, which then goes on from their multipliers."""
+        self._ascend(rounds, self._meter.left)
+
     def ascend_alone(self) -> None:
         """Without a search, nothing is gained by stopping early, so one cycle takes the whole budget."""
         self._ascend(self._most_rounds, self._meter.left)
@@ -77,8 +86,8 @@ class Cycles:
     def advance(self) -> bool:
         """One more cycle, and its search. Returns whether a further one is worth its time."""
         ascent, meter = self._ascent, self._meter
-        before, seconds = ascent.estimate, (1 - self._search_fraction) * meter.left
-        rounds = min(_MORE_ROUNDS * self._rounds or _FIRST_ROUNDS, self._most_rounds)
+        before, seconds = ascent.estimate if self._rounds else 0.0, (1 - self._search_fraction) * meter.left
+        rounds = min(_MORE_ROUNDS * self._rounds or FIRST_ROUNDS, self._most_rounds)
         # A cycle that would take much of the time gets all. The first one's estimate skips no state, and so is high.
         if ascent.seconds_of(rounds) > (seconds / 2 if self._rounds else meter.left):
             rounds = self._most_rounds
@@ -150,7 +159,7 @@ class Cycles:
         for_tables = room.part(room.left, max(room.budget.memory / 3, least_bytes(self._problem.k)))
         with suppress(OutOfReach, NotEnoughMemory):
             return Passes(
-                self._problem.reversed() if self._backwards else self._problem,
+                self._problem.reversed() if self.backwards else self._problem,
                 cost_to_go(table.repaired(0), table.knots[0], unit, slack, for_tables),
             )
         return None
@@ -169,7 +178,7 @@ class Cycles:
 
     def _forwards(self, solution: Solution) -> Solution:
         """Read forwards, an element of a backward solution ends where it began."""
-        if not self._backwards:
+        if not self.backwards:
             return solution
         ends = solution.alignment
         starts = np.minimum(np.vstack([np.zeros_like(ends[:1]), ends[:-1] + 1]), ends)

@@ -64,7 +64,7 @@ def test_the_direction_that_proves_more_goes_on(monkeypatch):
 
     def one_short_cycle(cycles):
         advance(cycles)
-        calls.append((cycles._backwards, cycles.proven))
+        calls.append((cycles.backwards, cycles.proven))
         return len(calls) < 3
 
     monkeypatch.setattr(Cycles, "advance", one_short_cycle)
@@ -77,6 +77,21 @@ def test_the_direction_that_proves_more_goes_on(monkeypatch):
         assert calls[2][0] == (calls[1][1] > calls[0][1])
         chosen.add(calls[2][0])
     assert chosen == {False, True}
+
+
+def test_a_few_rounds_choose_the_direction_where_a_cycle_takes_long(monkeypatch):
+    warmed, advanced, warm_up = [], [], Cycles.warm_up
+    monkeypatch.setattr(
+        Cycles, "warm_up", lambda cycles, rounds: (warmed.append(cycles), warm_up(cycles, rounds))
+    )
+    monkeypatch.setattr(Cycles, "advance", lambda cycles: advanced.append(cycles))
+    series = np.random.default_rng(0).standard_normal((7, 14))
+    for sample in series, series[:, ::-1]:
+        warmed.clear()
+        exact.certify(sample, budget=Budget(1))
+        assert [cycles.backwards for cycles in warmed] == [False, True]
+        assert advanced[-1].proven > min(cycles.proven for cycles in warmed)
+    assert {cycles.backwards for cycles in advanced} == {False, True}
 
 
 def test_known_optima_of_real_series(shared):

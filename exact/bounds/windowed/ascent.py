@@ -24,6 +24,7 @@ _LEVELS = (
     Level(96, 16, 20, 0.2, 0.007),
     Level(128, 32, 25, 0.15, 0.005),
     Level(256, 64, 60, 0.1, 0.003),
+    Level(256, 64, 150, 0.03, 0.001),
 )
 _FEWEST_ROUNDS = 4
 # The ascent has converged when a level gains less than this fraction of the best values' cost.
