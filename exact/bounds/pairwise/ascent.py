@@ -43,7 +43,8 @@ _STEP, _REPEAT_STEP = 20.0, 0.8
 _LARGEST_STEP, _LARGEST_REPEAT_STEP, _MOVE_STEP = 0.5, 0.2, 0.3
 # States stay in the active set if they are within the greater of these two of their edge's optimum.
 _NEAR, _NEAR_PER_DEGREE = 2.5, 50.0
-_NEAR_PER_DISAGREEMENT = 1.0
+# A disagreement is at most the horizon. While one is that large, the active set thus narrows by 12 % a scan, not 30 %.
+_NEAR_PER_DISAGREEMENT = 2.2
 _NARROWING = 0.7
 _HORIZON, _MOVE_HORIZON, _MOVE_HORIZON_PER_DEGREE = 0.4, 0.3, 6.0
 _NEARBY = 8.0
@@ -60,6 +61,8 @@ _LAST_REFINEMENT = 0.9
 # The steps shrink if the bound falls by a fraction of the optimum, which is the first of these times the temperature
 # plus the second. It then has some rounds to recover, as it has after reheating.
 _SETBACK, _LEAST_SETBACK, _BACKING_OFF, _RECOVERY = 0.1, 1e-4, 0.8, 16
+# The daring of `StepSettings`, until the first setback.
+_DARING = 0.6
 _WORK_PER_PROOF = 20
 
 
@@ -209,7 +212,8 @@ class Ascent:
             scale * (_MOVE_HORIZON + _MOVE_HORIZON_PER_DEGREE * self._temperature),
         )
         smoothing = softness(scale * self._temperature)
-        return StepSettings(*np.array([*smoothing, *horizons, *steps, self._schedule.momentum], np.float32))
+        momenta = self._schedule.momentum, _DARING if self._caution == 1 else 0.0
+        return StepSettings(*np.array([*smoothing, *horizons, *steps, *momenta], np.float32))
 
     def _prove(self, table: MultiplierTable, meter: Meter) -> float:
         graph, bounds = self._graph, []

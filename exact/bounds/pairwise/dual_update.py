@@ -26,6 +26,8 @@ from exact.simd import (
 # For each edge, `notes` holds the soft cost of all its paths, before N and K are updated and after.
 TOTAL, MOVED, NOTES = 0, WIDTH32, 2 * WIDTH32
 _LENIENCE = 3.0
+# An edge wants a visit that costs it less than this part of the horizon.
+_WANTED = 0.6
 # A velocity keeps only this fraction of itself where the squared cosine between it and a move against it is above that.
 BRAKING, _OPPOSED = 0.3, 0.3
 # Sums over the edges: of a move times the velocity, of the move's square, and of the velocity's.
@@ -42,6 +44,8 @@ class StepSettings(NamedTuple):
             once if momentum acts on them all, and the ascent then diverges.
         step, repeat_step, move_step: The part of the way to agreement that is taken.
         momentum: The part of the last round's move that is made again.
+        daring: The part of the momentum that is left for a visit which one edge wants and another has beyond the
+            horizon. Its move is a guess, which momentum can carry too far, but without any it may take hundreds of rounds.
     """
 
     height: np.float32
@@ -52,6 +56,7 @@ class StepSettings(NamedTuple):
     repeat_step: np.float32
     move_step: np.float32
     momentum: np.float32
+    daring: np.float32
 
 
 class DualState(NamedTuple):
@@ -156,7 +161,8 @@ def update_first_visits(dual: DualState, settings: StepSettings, p: int) -> floa
                 average, most, lowest = average + excess, greatest(most, excess), least(lowest, excess)
             average /= edges
             disagreement = greatest(disagreement, most - _LENIENCE * lowest)
-            seen = where_below(most, settings.horizon, 1.0, 0.0)  # Momentum would carry a guess too far.
+            guessed = where_below(lowest, _WANTED * settings.horizon, settings.daring, 0.0)
+            seen = where_below(most, settings.horizon, 1.0, guessed)
             products = fill32(0.0), fill32(0.0), fill32(0.0)
             for edge in range(edges):
                 cost, multiplier = _places(dual, edge, p, block)

@@ -93,7 +93,7 @@ def test_the_scan_and_the_second_series_turn_charge_the_moves_as_the_evaluation_
     proven = sum(edge_bounds(multipliers, table.edge_moves(), graph.bands, table.prices, graph.offsets))
     rounds = Rounds(table, 10**6)
     rounds.update_active_set(1.0, 10.0, meter)
-    rounds.round(StepSettings(*np.float32([*softness(1e-6), 1, 1, 0, 0, 0, 0])), meter)
+    rounds.round(StepSettings(*np.float32([*softness(1e-6), 1, 1, 0, 0, 0, 0, 0])), meter)
     in_the_turn = rounds._duals[1].notes[:, TOTAL].sum() * table.unit
     assert [rounds.estimate, in_the_turn] == pytest.approx([proven] * 2, abs=1e-4 * optimum)
 
