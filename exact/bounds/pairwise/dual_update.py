@@ -45,7 +45,7 @@ class StepSettings(NamedTuple):
         step, repeat_step, move_step: The part of the way to agreement that is taken.
         momentum: The part of the last round's move that is made again.
         daring: The part of the momentum that is left for a visit which one edge wants and another has beyond the
-            horizon. Its move is a guess, which momentum can carry too far, but without any it may take hundreds of rounds.
+            horizon. Its move is a guess, which momentum can carry too far. With none, it may take hundreds of rounds.
     """
 
     height: np.float32
