@@ -88,8 +88,8 @@ class Cycles:
         ascent, meter = self._ascent, self._meter
         before, seconds = ascent.estimate if self._rounds else 0.0, (1 - self._search_fraction) * meter.left
         rounds = min(_MORE_ROUNDS * self._rounds or FIRST_ROUNDS, self._most_rounds)
-        # A cycle that would take much of the time gets all. The first one's estimate skips no state, and so is high.
-        if ascent.seconds_of(rounds) > (seconds / 2 if self._rounds else meter.left):
+        # A cycle that would take much of the time gets all. Before any round, the estimate is high.
+        if ascent.seconds_of(rounds) > (seconds / 2 if ascent.table else meter.left):
             rounds = self._most_rounds
         self._rounds, seconds = rounds, self._ascend(rounds, seconds)
         self._ascending += seconds
